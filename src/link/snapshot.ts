@@ -1,0 +1,60 @@
+import type { Setup } from "../frame/setup.js";
+
+export interface StageLoad {
+  readonly name: string;
+  /** The share of recent time that it spent working, 0 to 1. */
+  readonly load: number;
+  /** How full the ring that feeds it is, 0 to 1. */
+  readonly ringFill: number;
+  readonly overruns: number;
+}
+
+export interface Trace {
+  readonly re: Float32Array;
+  readonly im: Float32Array;
+}
+
+/** One look into a running link. Counters are totals; a value that is not known yet is null. */
+export interface Snapshot {
+  /** Time in the signal, counted in samples. */
+  readonly seconds: number;
+  readonly locked: boolean;
+  /** Over the frames since the last snapshot. */
+  readonly snrDb: number | null;
+  readonly cfoHz: number | null;
+  readonly clockPpm: number | null;
+  readonly framesSent: number | null;
+  readonly framesDetected: number;
+  readonly framesMissed: number;
+  readonly packetsOk: number;
+  readonly packetsFailed: number;
+  readonly bits: number;
+  readonly bitErrors: number;
+  readonly payloadBytes: number;
+  readonly iterations: number;
+  readonly overruns: number;
+  readonly stages: readonly StageLoad[];
+  /** A run of consecutive input samples, for the spectrum. */
+  readonly samples: Trace;
+  /** Of the last detected frame; empty if there was none since the last snapshot. */
+  readonly symbols: Trace;
+  readonly impulseResponse: Trace;
+  readonly mainTap: number;
+}
+
+export interface RunDescription {
+  readonly command: "link" | "tx" | "rx";
+  readonly setup: Setup;
+  readonly sampleRateHz: number;
+  readonly chipRateHz: number;
+  readonly packetsPerFrame: number;
+  /** The channel or the source in a few words, such as "veha, 120 km/h, 20 dB". */
+  readonly source: string;
+}
+
+/** What a monitor watches. Snapshots come about 20 times a second, and may be dropped. */
+export interface SnapshotFeed {
+  readonly description: RunDescription;
+  /** Returns the way to unsubscribe. */
+  subscribe(listener: (snapshot: Snapshot) => void): () => void;
+}

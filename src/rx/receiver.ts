@@ -1,0 +1,96 @@
+import type { Iq } from "../dsp/arena.js";
+import type { Chunk } from "../frame/payload.js";
+import type { Setup } from "../frame/setup.js";
+
+/** A frame whose header passed its check. The receiver reuses it, so copy what you keep. */
+export interface FrameReport {
+  runId: number;
+  frameNumber: number;
+  /** Where it begins, counted from the first sample that the receiver was given. */
+  startSample: number;
+  snrDb: number;
+  iterations: number;
+  /** By slot: whether the CRC passed, and the wrong information bits (0 unless the pattern is sent). */
+  readonly packetOk: Uint8Array;
+  readonly bitErrors: Int32Array;
+}
+
+export type ReceiverEvent =
+  | "locked"
+  | "lockLost"
+  /** The transmitter's last frame has arrived. */
+  | "runEnded"
+  /** Frames carry another run id than before. */
+  | "restarted"
+  /** Frames arrive from a transmitter with other settings, or with a newer air format. Said once a run. */
+  | "setupMismatch"
+  | "newerFormat";
+
+export interface ReceiverOptions {
+  readonly setup: Setup;
+  readonly sampleRateHz: number;
+  /** Which of the layout's listeners this is; 0 by default. */
+  readonly station?: number;
+  /** Each packet whose CRC passed, once, before its frame is reported. */
+  readonly onPacket?: (chunk: Readonly<Chunk>, frame: Readonly<FrameReport>) => void;
+  readonly onFrame?: (frame: Readonly<FrameReport>) => void;
+  readonly onEvent?: (event: ReceiverEvent, atSample: number) => void;
+}
+
+export interface PacketCounters {
+  packetsOk: number;
+  /** Packets of detected frames whose CRC failed. */
+  packetsFailed: number;
+  /** Information bits compared with the test pattern, in detected frames; 0 when user data is sent. */
+  bits: number;
+  bitErrors: number;
+  payloadBytes: number;
+}
+
+export interface ReceiverCounters extends PacketCounters {
+  samples: number;
+  /** Values that were NaN or absurdly large, and were taken as zero. */
+  invalidValues: number;
+  framesDetected: number;
+  /** Frame numbers skipped between detected frames of one run. */
+  framesMissed: number;
+  /** Frames that were heard before, and not delivered again. */
+  framesStale: number;
+  /** Detector stages run, over all frames. */
+  iterations: number;
+  lockLosses: number;
+  /** Summed over detected frames, at the input's scale and in a bandwidth of one chip rate. */
+  signalPowerSum: number;
+  noisePowerSum: number;
+}
+
+/** NaN until a frame has been detected. Offsets are positive when the transmitter runs fast. */
+export interface ReceiverEstimates {
+  locked: boolean;
+  /** Mean signal over mean noise, of all detected frames. */
+  snrDb: number;
+  cfoHz: number;
+  clockPpm: number;
+}
+
+/** The last detected frame, for display. */
+export interface ReceiverProbes {
+  /** Writes a slot's equalised symbols into an Arena's array and returns how many. */
+  readSymbols(slot: number, out: Iq): number;
+  /** Writes the impulse response, one tap a chip, and returns how many taps. */
+  readImpulseResponse(out: Iq): number;
+  /** The index in that response of the strongest path. */
+  readonly mainTap: number;
+}
+
+/** Samples in, packets out. How the samples are cut into calls changes nothing. */
+export interface Receiver {
+  readonly counters: Readonly<ReceiverCounters>;
+  readonly slotCounters: readonly Readonly<PacketCounters>[];
+  readonly estimates: Readonly<ReceiverEstimates>;
+  readonly probes: ReceiverProbes;
+  /** Takes the first `count` samples of each antenna. Ordinary arrays will do. */
+  write(antennas: readonly Iq[], count: number): void;
+  /** No more samples will come: decodes a frame that ends with the stream. */
+  end(): void;
+}
