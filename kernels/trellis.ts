@@ -1,0 +1,244 @@
+// Viterbi and max-log BCJR recursions on 16 or 64 states, eight 16-bit states to a vector.
+// The newest bit is a state's lowest, so butterfly j leads from states j and j + S/2 to 2j and
+// 2j + 1. Its straight branches have the metric γ = Σ_i llr_i·sign_i[j], its crossing ones −γ.
+// `signs` holds three vectors of ±1 for each group of eight butterflies. A row is one step's
+// metrics. Every eighth step subtracts the metric of state 0 from all.
+// `groups` and `outputs` are constants where the helpers are inlined; with one group the metrics
+// stay in registers.
+import { highHalves, zipHigh, zipLow } from "./lib/lanes";
+
+const SIGN_BYTES: usize = 48;
+const IMPOSSIBLE: i16 = -32768;
+
+function zipLow16(a: v128, b: v128): v128 {
+  return v128.shuffle<i16>(a, b, 0, 8, 1, 9, 2, 10, 3, 11);
+}
+
+function zipHigh16(a: v128, b: v128): v128 {
+  return v128.shuffle<i16>(a, b, 4, 12, 5, 13, 6, 14, 7, 15);
+}
+
+function branchMetric(llrs: usize, signs: usize, outputs: i32): v128 {
+  const first = i16x8.mul(v128.load16_splat(llrs), v128.load(signs));
+  const two = i16x8.add(first, i16x8.mul(v128.load16_splat(llrs, 2), v128.load(signs, 16)));
+  return outputs === 2 ? two : i16x8.add(two, i16x8.mul(v128.load16_splat(llrs, 4), v128.load(signs, 32)));
+}
+
+/** A row in which only state 0 is possible. */
+function pinToStateZero(row: usize, groups: usize, metric: i16): void {
+  for (let at: usize = 0; at < 32 * groups; at += 16) v128.store(row + at, i16x8.splat(IMPOSSIBLE));
+  store<i16>(row, metric);
+}
+
+/** Keeps every row or, with `decides`, two rows and a bit a state that tells its predecessor. */
+function forward(
+  llrs: usize,
+  signs: usize,
+  steps: i32,
+  rows: usize,
+  decisions: usize,
+  decides: bool,
+  groups: usize,
+  outputs: i32,
+): void {
+  pinToStateZero(rows, groups, 0);
+  let low = v128.load(rows);
+  let high = v128.load(rows, 16);
+  let row = rows;
+  let next = rows + 32 * groups;
+  for (let t = 0; t < steps; t++) {
+    for (let group: usize = 0; group < groups; group++) {
+      if (groups > 1) {
+        low = v128.load(row + 16 * group);
+        high = v128.load(row + 16 * (groups + group));
+      }
+      if ((t & 7) === 0) {
+        const offset =
+          groups > 1 ? v128.load16_splat(row) : v128.shuffle<i16>(low, low, 0, 0, 0, 0, 0, 0, 0, 0);
+        low = i16x8.sub_sat_s(low, offset);
+        high = i16x8.sub_sat_s(high, offset);
+      }
+      const metric = branchMetric(llrs + 2 * outputs * t, signs + SIGN_BYTES * group, outputs);
+      const lowToEven = i16x8.add_sat_s(low, metric);
+      const lowToOdd = i16x8.sub_sat_s(low, metric);
+      const even = i16x8.max_s(lowToEven, i16x8.sub_sat_s(high, metric));
+      const odd = i16x8.max_s(lowToOdd, i16x8.add_sat_s(high, metric));
+      if (decides) {
+        const evenFromHigh = i16x8.shr_u(i16x8.gt_s(even, lowToEven), 8);
+        const oddFromHigh = i16x8.shl(i16x8.gt_s(odd, lowToOdd), 8);
+        store<u16>(decisions + 2 * (groups * t + group), i8x16.bitmask(v128.or(evenFromHigh, oddFromHigh)));
+      }
+      low = zipLow16(even, odd);
+      high = zipHigh16(even, odd);
+      v128.store(next + 32 * group, low);
+      v128.store(next + 32 * group, high, 16);
+    }
+    const done = row;
+    row = next;
+    next = decides ? done : next + 32 * groups;
+  }
+}
+
+/** Four lanes of a and four of b in turn, which between them hold each one's largest. */
+function foldPair(a: v128, b: v128): v128 {
+  return i16x8.max_s(zipLow16(a, b), zipHigh16(a, b));
+}
+
+/** From two folded pairs for bit 0 and bit 1: the two differences of maxima, in the first lanes. */
+function differences(zeros: v128, ones: v128): v128 {
+  const halves = i16x8.max_s(zipLow(zeros, ones), zipHigh(zeros, ones));
+  const best = i16x8.max_s(halves, highHalves(halves, halves));
+  return i16x8.sub_sat_s(best, i64x2.shr_u(best, 32));
+}
+
+/** What turns `straight` into `crossing` and back, by xor, in the butterflies whose sign is −1. */
+function swapMask(straight: v128, crossing: v128, signs: usize): v128 {
+  return v128.and(v128.xor(straight, crossing), i16x8.shr_s(v128.load(signs), 15));
+}
+
+function largest(soFar: v128, value: v128, groups: usize): v128 {
+  return groups > 1 ? i16x8.max_s(soFar, value) : value;
+}
+
+/**
+ * β starts from minus the final α and repeats α's offsets, so α + γ + β is exactly 0 along the
+ * best path and negative elsewhere. Its two rows lie after those of α.
+ */
+function backward(
+  llrs: usize,
+  signs: usize,
+  steps: i32,
+  stretchLog2: i32,
+  rows: usize,
+  doubled: usize,
+  bits: usize,
+  groups: usize,
+  outputs: i32,
+): void {
+  let alphas = rows + 32 * groups * steps;
+  let later = alphas + 32 * groups;
+  let earlier = later + 32 * groups;
+  pinToStateZero(later, groups, -load<i16>(alphas));
+  let low = v128.load(later);
+  let high = v128.load(later, 16);
+  const none = i16x8.splat(IMPOSSIBLE);
+  for (let t = steps - 1; t >= 0; t--) {
+    alphas -= 32 * groups;
+    let inputZero = none;
+    let zeros0 = none;
+    let zeros1 = none;
+    let zeros2 = none;
+    let ones0 = none;
+    let ones1 = none;
+    let ones2 = none;
+    for (let group: usize = 0; group < groups; group++) {
+      if (groups > 1) {
+        low = v128.load(later + 32 * group);
+        high = v128.load(later + 32 * group, 16);
+      }
+      let even = v128.shuffle<i16>(low, high, 0, 2, 4, 6, 8, 10, 12, 14);
+      let odd = v128.shuffle<i16>(low, high, 1, 3, 5, 7, 9, 11, 13, 15);
+      if ((t & 7) === 0) {
+        even = i16x8.sub_sat_s(even, v128.load16_splat(alphas));
+        odd = i16x8.sub_sat_s(odd, v128.load16_splat(alphas));
+      }
+      const groupSigns = signs + SIGN_BYTES * group;
+      const metric = branchMetric(llrs + 2 * outputs * t, groupSigns, outputs);
+      const lowToEven = i16x8.add_sat_s(even, metric);
+      const lowToOdd = i16x8.sub_sat_s(odd, metric);
+      const highToEven = i16x8.sub_sat_s(even, metric);
+      const highToOdd = i16x8.add_sat_s(odd, metric);
+      low = i16x8.max_s(lowToEven, lowToOdd);
+      high = i16x8.max_s(highToEven, highToOdd);
+      if (groups > 1) {
+        v128.store(earlier + 16 * group, low);
+        v128.store(earlier + 16 * (groups + group), high);
+      }
+
+      const alphaLow = v128.load(alphas + 16 * group);
+      const alphaHigh = v128.load(alphas + 16 * (groups + group));
+      const straightZero = i16x8.add_sat_s(alphaLow, lowToEven);
+      const crossingZero = i16x8.add_sat_s(alphaHigh, highToEven);
+      const straight = i16x8.max_s(straightZero, i16x8.add_sat_s(alphaHigh, highToOdd));
+      const crossing = i16x8.max_s(crossingZero, i16x8.add_sat_s(alphaLow, lowToOdd));
+      inputZero = largest(inputZero, i16x8.max_s(straightZero, crossingZero), groups);
+      const swap0 = swapMask(straight, crossing, groupSigns);
+      zeros0 = largest(zeros0, v128.xor(straight, swap0), groups);
+      ones0 = largest(ones0, v128.xor(crossing, swap0), groups);
+      const swap1 = swapMask(straight, crossing, groupSigns + 16);
+      zeros1 = largest(zeros1, v128.xor(straight, swap1), groups);
+      ones1 = largest(ones1, v128.xor(crossing, swap1), groups);
+      if (outputs === 3) {
+        const swap2 = swapMask(straight, crossing, groupSigns + 32);
+        zeros2 = largest(zeros2, v128.xor(straight, swap2), groups);
+        ones2 = largest(ones2, v128.xor(crossing, swap2), groups);
+      }
+    }
+    const out = doubled + 2 * outputs * t;
+    v128.store32_lane(out, differences(foldPair(zeros0, zeros1), foldPair(ones0, ones1)), 0);
+    if (outputs === 3)
+      v128.store16_lane(out + 4, differences(foldPair(zeros2, zeros2), foldPair(ones2, ones2)), 0);
+    store<u8>(bits + (t >> stretchLog2), i16x8.all_true(inputZero));
+    const done = later;
+    later = earlier;
+    earlier = done;
+  }
+}
+
+/**
+ * The input of the best path from state 0 to state 0; bits[k] is that of step k·2^stretchLog2.
+ * `rows` holds two rows, and `decisions` states/8 bytes a step.
+ */
+export function viterbi(
+  llrs: usize,
+  signs: usize,
+  states: i32,
+  outputs: i32,
+  steps: i32,
+  stretchLog2: i32,
+  rows: usize,
+  decisions: usize,
+  bits: usize,
+): void {
+  if (states === 16 && outputs === 2) forward(llrs, signs, steps, rows, decisions, true, 1, 2);
+  else if (states === 16) forward(llrs, signs, steps, rows, decisions, true, 1, 3);
+  else if (outputs === 2) forward(llrs, signs, steps, rows, decisions, true, 4, 2);
+  else forward(llrs, signs, steps, rows, decisions, true, 4, 3);
+
+  const oldest = (ctz(states) - 1) as u64;
+  let state: u64 = 0;
+  for (let t = steps - 1; t >= 0; t--) {
+    store<u8>(bits + (t >> stretchLog2), (state & 1) as u8);
+    state = (state >> 1) | (((load<u64>(decisions + (states >> 3) * t) >> state) & 1) << oldest);
+  }
+}
+
+/**
+ * Writes twice the a-posteriori LLR of every coded bit to `doubled`, and the input decisions as
+ * `viterbi` does. `rows` holds steps + 3 rows.
+ */
+export function bcjr(
+  llrs: usize,
+  signs: usize,
+  states: i32,
+  outputs: i32,
+  steps: i32,
+  stretchLog2: i32,
+  rows: usize,
+  doubled: usize,
+  bits: usize,
+): void {
+  if (states === 16 && outputs === 2) {
+    forward(llrs, signs, steps, rows, 0, false, 1, 2);
+    backward(llrs, signs, steps, stretchLog2, rows, doubled, bits, 1, 2);
+  } else if (states === 16) {
+    forward(llrs, signs, steps, rows, 0, false, 1, 3);
+    backward(llrs, signs, steps, stretchLog2, rows, doubled, bits, 1, 3);
+  } else if (outputs === 2) {
+    forward(llrs, signs, steps, rows, 0, false, 4, 2);
+    backward(llrs, signs, steps, stretchLog2, rows, doubled, bits, 4, 2);
+  } else {
+    forward(llrs, signs, steps, rows, 0, false, 4, 3);
+    backward(llrs, signs, steps, stretchLog2, rows, doubled, bits, 4, 3);
+  }
+}
