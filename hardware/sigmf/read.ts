@@ -1,0 +1,177 @@
+// Public recordings often break the standard. What still has one meaning is read, with a warning;
+// what would have to be guessed is refused.
+import { InputError } from "../../src/common/errors.js";
+import { decodeText, oneLine } from "../../src/common/text.js";
+import { MAX_CHANNELS } from "../codec.js";
+import { DATATYPES, type Datatype } from "../datatypes.js";
+import type { ByteRange } from "../file-source.js";
+import type { StreamInfo } from "../stream.js";
+import { EXTENSION, FORMAT_VERSION } from "./write.js";
+
+type Fields = Readonly<Record<string, unknown>>;
+
+function isFields(value: unknown): value is Fields {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
+function shown(value: unknown): string {
+  return oneLine(JSON.stringify(value) ?? "missing", 40);
+}
+
+/** The content of a .sigmf-meta file, wherever it was kept. */
+export class Metadata {
+  readonly warnings: string[] = [];
+  readonly datatype: Datatype;
+  readonly info: StreamInfo;
+  /** The data file's name, if it is not the usual one. It lies beside the metadata. */
+  readonly datasetName: string | undefined;
+  readonly isMetadataOnly: boolean;
+  private readonly label: string;
+  private readonly global: Fields;
+  private readonly captures: readonly { readonly sampleStart: number; readonly fields: Fields }[];
+
+  constructor(bytes: Uint8Array, label: string) {
+    this.label = label;
+    const document = this.parse(bytes);
+    if (!isFields(document) || !isFields(document.global))
+      throw this.refusal('it is not SigMF metadata: it has no "global" object');
+    this.global = document.global;
+    this.checkVersions();
+    this.datatype = this.readDatatype();
+    this.captures = this.readCaptures(document.captures);
+    this.datasetName = this.readDatasetName();
+    this.isMetadataOnly = this.global["core:metadata_only"] === true;
+    const channels = this.count(this.global, "core:num_channels", 1);
+    if (channels < 1 || channels > MAX_CHANNELS)
+      throw this.refusal(`core:num_channels must be from 1 to ${MAX_CHANNELS}, got ${channels}`);
+    this.info = {
+      channels,
+      sampleRateHz: this.readSampleRate(),
+      frequencyHz: this.readFrequency(),
+      setup: this.global[`${EXTENSION}:setup`],
+    };
+  }
+
+  /** The parts of the data file that hold samples; undefined if all of it does. */
+  rangesIn(fileBytes: number): ByteRange[] | undefined {
+    const sampleBytes = 2 * this.datatype.valueBytes * this.info.channels;
+    const offset = this.count(this.global, "core:offset", 0);
+    const end = fileBytes - this.count(this.global, "core:trailing_bytes", 0);
+    // Indices should include core:offset, but some writers count from the file's start.
+    const firstSample = this.captures.every(({ sampleStart }) => sampleStart >= offset) ? offset : 0;
+    const ranges: ByteRange[] = [];
+    let start = 0;
+    let skipped = 0;
+    for (const { sampleStart, fields } of this.captures) {
+      const headerBytes = this.count(fields, "core:header_bytes", 0);
+      if (headerBytes === 0) continue;
+      const header = (sampleStart - firstSample) * sampleBytes + skipped;
+      ranges.push({ start, end: Math.min(header, end) });
+      start = header + headerBytes;
+      skipped += headerBytes;
+    }
+    if (start > end) this.warn("the data file is shorter than its headers and trailer imply");
+    return skipped === 0 && end === fileBytes ? undefined : [...ranges, { start, end }];
+  }
+
+  private refusal(cause: string): InputError {
+    return new InputError(`${this.label}: ${cause}`);
+  }
+
+  private warn(cause: string): void {
+    this.warnings.push(`${this.label}: ${cause}`);
+  }
+
+  private parse(bytes: Uint8Array): unknown {
+    try {
+      return JSON.parse(decodeText(bytes));
+    } catch (error) {
+      throw this.refusal(`it is not valid JSON (${oneLine((error as Error).message)})`);
+    }
+  }
+
+  private number(fields: Fields, key: string): number | undefined {
+    const value = fields[key] ?? undefined;
+    if (value === undefined || Number.isFinite(value)) return value as number | undefined;
+    const isNumeral = typeof value === "string" && value.trim() !== "" && Number.isFinite(Number(value));
+    this.warn(
+      `${key} is ${shown(value)}, not a number; ${isNumeral ? "it is read as one" : "it is ignored"}`,
+    );
+    return isNumeral ? Number(value) : undefined;
+  }
+
+  /** A count decides where samples lie, so a wrong one cannot be ignored. */
+  private count(fields: Fields, key: string, fallback: number): number {
+    if ((fields[key] ?? undefined) === undefined) return fallback;
+    const value = this.number(fields, key);
+    if (value !== undefined && Number.isInteger(value) && value >= 0) return value;
+    throw this.refusal(`${key} must be a whole number, got ${shown(fields[key])}`);
+  }
+
+  private checkVersions(): void {
+    const ours = this.count(this.global, `${EXTENSION}:format_version`, FORMAT_VERSION);
+    if (ours > FORMAT_VERSION)
+      throw this.refusal(
+        `it has chipweave's recording format ${ours}, and this release reads up to ${FORMAT_VERSION}: update chipweave`,
+      );
+    const version = this.global["core:version"];
+    if (!/^v?[01]\./.test(String(version)))
+      this.warn(`core:version is ${shown(version)}; it is read as SigMF 1`);
+    const extensions = this.global["core:extensions"];
+    for (const { name, optional } of Array.isArray(extensions) ? extensions.filter(isFields) : [])
+      if (optional === false && name !== EXTENSION)
+        this.warn(`it requires the extension ${shown(name)}, which chipweave does not know and ignores`);
+  }
+
+  private readDatatype(): Datatype {
+    const stated = this.global["core:datatype"];
+    const name = typeof stated === "string" ? stated.trim().toLowerCase() : "";
+    if (/^r[fiu]\d/.test(name))
+      throw this.refusal(
+        `its samples are real-valued (${shown(stated)}), and chipweave needs complex ones (I and Q)`,
+      );
+    const spellings = [name, `${name}_le`, name.replace(/(?<=8)_[lb]e$/, "")];
+    const datatype = DATATYPES.find((candidate) => spellings.includes(candidate.name));
+    if (datatype === undefined)
+      throw this.refusal(
+        `core:datatype is ${shown(stated)}; valid: ${DATATYPES.map((d) => d.name).join(", ")}`,
+      );
+    if (datatype.name !== stated)
+      this.warn(`core:datatype is ${shown(stated)}; it is read as ${datatype.name}`);
+    return datatype;
+  }
+
+  private readCaptures(list: unknown): Metadata["captures"] {
+    if (!Array.isArray(list)) {
+      this.warn('it has no "captures" list');
+      return [];
+    }
+    return list
+      .filter(isFields)
+      .map((fields) => ({ sampleStart: this.count(fields, "core:sample_start", 0), fields }))
+      .sort((a, b) => a.sampleStart - b.sampleStart);
+  }
+
+  private readDatasetName(): string | undefined {
+    const name = this.global["core:dataset"] ?? undefined;
+    if (name === undefined || (typeof name === "string" && /^[^/\\\p{Cc}]+$/u.test(name))) return name;
+    throw this.refusal(`core:dataset must name a file in the same folder, got ${shown(name)}`);
+  }
+
+  private readSampleRate(): number | undefined {
+    const rateHz = this.number(this.global, "core:sample_rate");
+    if (rateHz === undefined || rateHz > 0) return rateHz;
+    this.warn(`core:sample_rate is ${rateHz}; it is ignored`);
+    return undefined;
+  }
+
+  private readFrequency(): number | undefined {
+    const stated = this.captures.map(({ fields }) => this.number(fields, "core:frequency"));
+    const frequencies = new Set(stated.filter((hz) => hz !== undefined));
+    if (frequencies.size > 1)
+      this.warn(
+        `its captures lie at ${frequencies.size} frequencies; they are read as one stream, at the first`,
+      );
+    return [...frequencies][0];
+  }
+}
