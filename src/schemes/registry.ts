@@ -1,0 +1,12 @@
+import { unknownName } from "../common/settings.js";
+import { ciDscdma } from "./ci-dscdma/index.js";
+import type { Scheme } from "./scheme.js";
+
+export const SCHEMES: readonly Scheme[] = [ciDscdma];
+
+export function schemeNamed(name: string): Scheme {
+  const scheme = SCHEMES.find((candidate) => candidate.name === name);
+  if (scheme !== undefined) return scheme;
+  const names = SCHEMES.map((candidate) => candidate.name);
+  throw unknownName("scheme", name, names);
+}
