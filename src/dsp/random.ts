@@ -102,6 +102,10 @@ export class Mulberry32 extends WordSource {
     this.state = key | 0;
   }
 
+  rekey(key: number): void {
+    this.state = key | 0;
+  }
+
   nextWord(): number {
     this.state = (this.state + 0x6d2b79f5) | 0;
     let t = Math.imul(this.state ^ (this.state >>> 15), this.state | 1);

@@ -1,0 +1,104 @@
+import { z } from "zod";
+import { InputError } from "../common/errors.js";
+import type { ParameterSchema } from "../common/parameters.js";
+import { applySettings } from "../common/settings.js";
+import { schemeNamed } from "../schemes/registry.js";
+import type { Parameters } from "../schemes/scheme.js";
+import { checkRoomForPackets } from "./packet.js";
+import type { AirLayout, Setup, Waveform } from "./setup.js";
+import { singleCarrier } from "./single-carrier.js";
+
+/** A scheme, a waveform and the best receiver for the two. */
+export interface Profile {
+  readonly name: string;
+  readonly title: string;
+  readonly scheme: string;
+  readonly waveform: string;
+  /** Where it departs from the defaults of its scheme and waveform. */
+  readonly parameters: Parameters;
+}
+
+const WAVEFORMS: readonly Waveform[] = [singleCarrier];
+const MAX_SAMPLES_PER_CHIP = 64;
+const TURBO_EQUALISED = { fec: "conv12", receiver: "turbo", eq: "fde" };
+
+export const DEFAULT_PROFILE = "hsdpa";
+
+export const PROFILES: readonly Profile[] = [
+  {
+    name: "hsdpa",
+    title: "3.84 Mchip/s, spreading 16, 10 codes, CIP(4,16), rate 1/2, turbo equaliser",
+    scheme: "ci-dscdma",
+    waveform: singleCarrier.name,
+    parameters: { ...TURBO_EQUALISED, pilotPower: 0.11 },
+  },
+  {
+    name: "narrow",
+    title: "hsdpa at 1.2 Mchip/s, for an RTL-SDR or a Pluto",
+    scheme: "ci-dscdma",
+    waveform: singleCarrier.name,
+    parameters: { ...TURBO_EQUALISED, pilotPower: 0.11, chipRate: 1.2e6 },
+  },
+  {
+    name: "robust",
+    title: "3.84 Mchip/s, spreading 64, one code, long packets: works under the noise floor",
+    scheme: "ci-dscdma",
+    waveform: singleCarrier.name,
+    parameters: {
+      ...TURBO_EQUALISED,
+      pilotPower: 0.11,
+      spreading: 64,
+      codes: 1,
+      packetChips: 65536,
+      preambleChips: 4096,
+      headerChips: 6144,
+    },
+  },
+];
+
+function named<Item extends { readonly name: string }>(
+  kind: string,
+  items: readonly Item[],
+  name: string,
+): Item {
+  const item = items.find((candidate) => candidate.name === name);
+  if (item !== undefined) return item;
+  throw new InputError(`unknown ${kind} "${name}"; choose from ${items.map((each) => each.name).join(", ")}`);
+}
+
+export function profileNamed(name: string): Profile {
+  return named("profile", PROFILES, name);
+}
+
+/** The keys of a profile's scheme and waveform together. */
+export function schemaOf(profileName: string): ParameterSchema {
+  const { scheme, waveform } = profileNamed(profileName);
+  return z.object({
+    ...schemeNamed(scheme).parameters.shape,
+    ...named("waveform", WAVEFORMS, waveform).parameters.shape,
+  });
+}
+
+export function layoutOf({ scheme, waveform, parameters }: Setup): AirLayout {
+  return named("waveform", WAVEFORMS, waveform).layout(schemeNamed(scheme), parameters);
+}
+
+/** A profile with some keys changed, checked whole. Values may be text, as from a command line. */
+export function setupOf(profileName: string, overrides: Parameters = {}): Setup {
+  const { name, scheme, waveform, parameters: preset } = profileNamed(profileName);
+  const parameters = applySettings(schemaOf(name), { ...preset, ...overrides });
+  schemeNamed(scheme).check(parameters);
+  const setup = { profile: name, scheme, waveform, parameters };
+  checkRoomForPackets(layoutOf(setup).slots);
+  return setup;
+}
+
+export function checkSampleRate({ bandwidthHz, chipRateHz }: AirLayout, sampleRateHz: number): void {
+  const lowestHz = Math.round(bandwidthHz);
+  const highestHz = MAX_SAMPLES_PER_CHIP * chipRateHz;
+  if (sampleRateHz >= lowestHz && sampleRateHz <= highestHz) return;
+  throw new InputError(
+    `a sample rate of ${sampleRateHz} Hz does not suit a signal ${lowestHz / 1e6} MHz wide; ` +
+      `choose from ${lowestHz / 1e6}M to ${highestHz / 1e6}M, or another chipRate`,
+  );
+}

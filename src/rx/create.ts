@@ -1,0 +1,13 @@
+import type { Arena } from "../dsp/arena.js";
+import { checkSampleRate, layoutOf } from "../frame/profiles.js";
+import type { Receiver, ReceiverOptions } from "./receiver.js";
+import { SingleCarrierReceiver } from "./single-carrier/receiver.js";
+
+const BY_WAVEFORM: Record<string, new (arena: Arena, options: ReceiverOptions) => Receiver> = {
+  "single-carrier": SingleCarrierReceiver,
+};
+
+export function createReceiver(arena: Arena, options: ReceiverOptions): Receiver {
+  checkSampleRate(layoutOf(options.setup), options.sampleRateHz);
+  return new BY_WAVEFORM[options.setup.waveform](arena, options);
+}
