@@ -1,0 +1,65 @@
+import type { Arena, Iq } from "../dsp/arena.js";
+import { PolyphaseFilter } from "../dsp/polyphase.js";
+import { type Pulse, windowedSinc } from "../dsp/pulses.js";
+
+/** Output is made this many samples at a time, so that all steps work within the cache. */
+export const CHUNK_SAMPLES = 2048;
+
+const REJECTION_DB = 66;
+/** The share of the sample rate over which delays are accurate. The filter's length diverges at 1. */
+const MIN_OCCUPIED = 0.61;
+const MAX_OCCUPIED = 0.95;
+
+/** One radio: one oscillator, sample clock and place for all its antennas. */
+export interface EmulatorStation {
+  readonly antennas: number;
+  /** Its oscillator's error: positive moves what it sends up, and what it receives down. */
+  readonly cfoHz?: number;
+  /** Positive when its sample clock is fast. */
+  readonly clockPpm?: number;
+  /** Added to every path from or to it. */
+  readonly delaySeconds?: number;
+  /** Gain of every path from or to it. The noise stays, so this changes the SNR. */
+  readonly gainDb?: number;
+}
+
+export interface SignalShape {
+  readonly sampleRateHz: number;
+  /** The bandwidth in which SNR is stated. */
+  readonly chipRateHz: number;
+  /** One input station's mean |x|² during a frame, summed over its antennas. */
+  readonly signalPower: number;
+  /** The signal's two-sided width, over which delays are accurate; 1.22 chip rates by default. */
+  readonly bandwidthHz?: number;
+}
+
+/** What the parts of one emulator share: the signal's shape, filters and scratch arrays. */
+export class Workspace {
+  readonly interpolator: Pulse;
+  readonly ones: Iq;
+  /** An oscillator's output for one chunk. */
+  readonly phasor: Iq;
+  /** One chunk on the sender's clock, with room for a fast clock and the resampler's reach. */
+  readonly faded: Iq;
+  readonly spare: Iq;
+  private bank: PolyphaseFilter | undefined;
+
+  constructor(
+    readonly arena: Arena,
+    readonly signal: SignalShape,
+  ) {
+    const occupied = (signal.bandwidthHz ?? 1.22 * signal.chipRateHz) / signal.sampleRateHz;
+    this.interpolator = windowedSinc(Math.min(Math.max(occupied, MIN_OCCUPIED), MAX_OCCUPIED), REJECTION_DB);
+    this.ones = arena.iq(CHUNK_SAMPLES);
+    this.ones.re.fill(1);
+    this.phasor = arena.iq(CHUNK_SAMPLES);
+    this.faded = arena.iq(2 * CHUNK_SAMPLES);
+    this.spare = arena.iq(CHUNK_SAMPLES);
+  }
+
+  /** Built on first use, since it is most of the cost of constructing an emulator. */
+  resampler(): PolyphaseFilter {
+    this.bank ??= new PolyphaseFilter(this.arena, this.interpolator);
+    return this.bank;
+  }
+}
