@@ -10,7 +10,7 @@ import { clearIq, copyIq, multiplyIq } from "./vector.js";
 /** The least room between an active tap and the window's end, for the tails of the channel's inverse. */
 const TAIL_CHIPS = 32;
 /** With more active taps than this, two FFTs a block cancel faster than a direct convolution. */
-const MOST_DIRECT_TAPS = 24;
+const MOST_DIRECT_TAPS = 40;
 
 /**
  * The chip equaliser by overlap-save. With E the spectrum of a window of the residual around block b
