@@ -1,6 +1,7 @@
 // Public recordings often break the standard. What still has one meaning is read, with a warning;
 // what would have to be guessed is refused.
 import { InputError } from "../../src/common/errors.js";
+import { quote } from "../../src/common/settings.js";
 import { decodeText, oneLine } from "../../src/common/text.js";
 import { MAX_CHANNELS } from "../codec.js";
 import { DATATYPES, type Datatype } from "../datatypes.js";
@@ -15,7 +16,7 @@ function isFields(value: unknown): value is Fields {
 }
 
 function shown(value: unknown): string {
-  return oneLine(JSON.stringify(value) ?? "missing", 40);
+  return value === undefined ? "missing" : quote(value);
 }
 
 /** The content of a .sigmf-meta file, wherever it was kept. */
