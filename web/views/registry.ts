@@ -1,0 +1,21 @@
+import { constellation } from "./constellation.js";
+import { frequencyResponse } from "./frequency-response.js";
+import { impulseResponse } from "./impulse-response.js";
+import { spectrum } from "./spectrum.js";
+import { stages } from "./stages.js";
+import { totals } from "./totals.js";
+import { trends } from "./trends.js";
+import type { ViewKind } from "./view.js";
+import { waterfall } from "./waterfall.js";
+
+/** Within an area, views appear in this order. */
+export const VIEWS: readonly ViewKind[] = [
+  totals,
+  ...trends,
+  spectrum,
+  waterfall,
+  constellation,
+  stages,
+  impulseResponse,
+  frequencyResponse,
+];
