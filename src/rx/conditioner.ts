@@ -4,6 +4,8 @@ import { addressOf, type Iq } from "../dsp/arena.js";
 const MEMORY_MEASUREMENTS = 64;
 /** A measurement this many variances from the mean is a change, not noise. */
 const CHANGE_RATIO = 25;
+/** At level 1, a value beyond this is a click, or the end of something far stronger, and is blanked. */
+const BLANKING_LEVEL = 7;
 
 /** The inverse-variance mean of a complex value, which starts again when the value jumps. */
 class SteadyValue {
@@ -76,15 +78,11 @@ export class Conditioner {
     const gainIm = 1 / Math.sqrt(power * (2 - shareRe - leak * leak * shareRe));
     const re = addressOf(x.re, start);
     const im = addressOf(x.im, start);
-    vectorKernel.combine(re, gainRe, im, 0, -gainRe * dc.re, addressOf(out.re), count);
-    vectorKernel.combine(
-      re,
-      -leak * gainIm,
-      im,
-      gainIm,
-      gainIm * (leak * dc.re - dc.im),
-      addressOf(out.im),
-      count,
-    );
+    const outRe = addressOf(out.re);
+    const outIm = addressOf(out.im);
+    vectorKernel.combine(re, gainRe, im, 0, -gainRe * dc.re, outRe, count);
+    vectorKernel.combine(re, -leak * gainIm, im, gainIm, gainIm * (leak * dc.re - dc.im), outIm, count);
+    vectorKernel.sanitise(outRe, BLANKING_LEVEL, outRe, count);
+    vectorKernel.sanitise(outIm, BLANKING_LEVEL, outIm, count);
   }
 }

@@ -1,5 +1,5 @@
 import type { Arena } from "../dsp/arena.js";
-import type { Header } from "../frame/header.js";
+import { type Header, setupTagOf } from "../frame/header.js";
 import { PacketCodec } from "../frame/packet.js";
 import type { Slot } from "../schemes/scheme.js";
 import type { FrameReport, PacketCounters, ReceiverCounters, ReceiverOptions } from "./receiver.js";
@@ -24,12 +24,14 @@ export class Delivery {
   };
   readonly slotCounters: readonly PacketCounters[];
   readonly report: FrameReport;
+  readonly setupTag: number;
   private readonly codecs: readonly PacketCodec[];
   private readonly options: ReceiverOptions;
   private isPattern = false;
 
   constructor(arena: Arena, slots: readonly Slot[], options: ReceiverOptions) {
     this.options = options;
+    this.setupTag = setupTagOf(slots);
     this.codecs = slots.map((slot, stream) => new PacketCodec(arena, slot, stream));
     this.slotCounters = slots.map(noPackets);
     this.report = {
@@ -50,7 +52,8 @@ export class Delivery {
     report.startSample = startSample;
     report.iterations = 0;
     report.packetOk.fill(0);
-    this.isPattern = header.isPattern;
+    // Bits that were sent with other settings say nothing of the link.
+    this.isPattern = header.isPattern && header.setupTag === this.setupTag;
   }
 
   /** Tries a slot's present decisions, and returns whether its CRC passes. */

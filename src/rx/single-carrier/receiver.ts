@@ -1,6 +1,6 @@
 import { dbFromPower } from "../../common/units.js";
 import type { Arena, Iq } from "../../dsp/arena.js";
-import { AIR_FORMAT_VERSION, blankHeader, FRAME_NUMBER_MODULUS, setupTagOf } from "../../frame/header.js";
+import { AIR_FORMAT_VERSION, blankHeader, FRAME_NUMBER_MODULUS } from "../../frame/header.js";
 import { LeadIn } from "../../frame/lead-in.js";
 import { singleCarrierFrame } from "../../frame/single-carrier.js";
 import { schemeNamed } from "../../schemes/registry.js";
@@ -44,7 +44,6 @@ export class SingleCarrierReceiver implements Receiver {
   private readonly run = new RunFollower();
   private readonly header = blankHeader();
   private readonly expected = blankHeader();
-  private readonly setupTag: number;
   private readonly preambleSamples: number;
   /** Whether a frame is due at the tracked time, and how many before it were not there. */
   private isExpecting = false;
@@ -66,7 +65,6 @@ export class SingleCarrierReceiver implements Receiver {
     this.delivery = new Delivery(arena, slots, options);
     this.counters = this.delivery.counters;
     this.slotCounters = this.delivery.slotCounters;
-    this.setupTag = setupTagOf(slots);
     this.preambleSamples = frame.preambleChips * this.frontEnd.samplesPerChip;
     this.search.time = -this.preambleSamples / 4; // a carrier offset can put the chirp's peak before its start
   }
@@ -134,7 +132,8 @@ export class SingleCarrierReceiver implements Receiver {
     if (isNewRun) synchroniser.forgetTransmitter();
     synchroniser.observeArrival(isFound || isNewRun);
     if (kind === "restart") this.options.onEvent?.("restarted", startSample);
-    if (isNewRun && header.setupTag !== this.setupTag) this.options.onEvent?.("setupMismatch", startSample);
+    if (isNewRun && header.setupTag !== this.delivery.setupTag)
+      this.options.onEvent?.("setupMismatch", startSample);
     if (!this.estimates.locked) this.options.onEvent?.("locked", startSample);
     this.estimates.locked = true;
     if (kind === "stale") {
