@@ -23,6 +23,11 @@ export class ClockTracker {
     this.wanderPerFrame = CLOCK_WANDER ** 2 * frameSeconds;
   }
 
+  /** The standard deviation of `clockError`. */
+  get clockDeviation(): number {
+    return Math.sqrt(this.errorVariance);
+  }
+
   /** Another transmitter has another clock. */
   forgetClock(): void {
     this.clockError = 0;

@@ -71,6 +71,8 @@ export interface ReceiverEstimates {
   snrDb: number;
   cfoHz: number;
   clockPpm: number;
+  /** Its standard deviation, which is large in the first frames over a channel that fades fast. */
+  clockPpmDeviation: number;
 }
 
 /** The last detected frame, for display. */

@@ -76,14 +76,14 @@ test.each([
 const random = new Random(5);
 const JUNK_SAMPLES = 1_000_000;
 test.each([
-  ["noise", () => [random.gaussian(), random.gaussian()]],
-  ["a strong tone", (n: number) => [100 * Math.cos(0.2 * n), 100 * Math.sin(0.2 * n)]],
-  ["a strong DC", () => [50, -50]],
+  ["noise", () => [0.5 * random.gaussian(), 0.5 * random.gaussian()]],
+  ["a strong tone", (n: number) => [Math.cos(0.2 * n), Math.sin(0.2 * n)]],
+  ["a strong DC", () => [0.7, -0.7]],
   ["zeros", () => [0, 0]],
   ["NaN", () => [Number.NaN, Number.NaN]],
   [
     "infinities and huge values",
-    (n: number) => [n % 3 ? 1e38 : Number.NEGATIVE_INFINITY, 1e11 * random.gaussian()],
+    (n: number) => [n % 3 ? 1e38 : Number.NEGATIVE_INFINITY, 1e20 * random.gaussian()],
   ],
   ["clicks", (n: number) => [n % 977 ? 0 : 10, 0]],
   [

@@ -104,7 +104,7 @@ test.each([
   expect(Math.abs(result.snrDb - 20)).toBeLessThan(1.2);
 });
 
-test("robust carries 40 kbit/s at -11 dB, and not at -15 dB", () => {
+test("robust carries 40 kbit/s at -11 dB, and not at -16 dB", () => {
   const robust = new Air(setupOf("robust"));
   const frames = 100;
   const sent = robust.transmit({ frames });
@@ -112,5 +112,6 @@ test("robust carries 40 kbit/s at -11 dB, and not at -15 dB", () => {
   const result = at(-11);
   expect(result.packetsOk).toBeGreaterThanOrEqual(99);
   expect((8 * result.payloadBytes) / (frames * robust.layout.frameSeconds)).toBeGreaterThan(40e3);
-  expect(at(-15).packetsOk).toBeLessThan(frames / 2);
+  // At -16 dB, Eb/N0 is 1.6 dB, where this code errs in about one bit of 60.
+  expect(at(-16).packetsOk).toBeLessThan(frames / 5);
 });

@@ -1,5 +1,5 @@
 import type { Arena, Iq } from "../../dsp/arena.js";
-import { correlate } from "../../dsp/correlator.js";
+import { FftCorrelator } from "../../dsp/fft-correlator.js";
 import { indexOfMax } from "../../dsp/vector.js";
 import type { SingleCarrierFrame } from "../../frame/single-carrier.js";
 import type { FrontEnd } from "./front-end.js";
@@ -27,22 +27,21 @@ export class PathLocator {
   /** The square of the delay spread in chips, by which fading moves the centre about. */
   spreadVariance = 0;
   private readonly frontEnd: FrontEnd;
-  private readonly preamble: Iq;
   private readonly spanChips: number;
   private readonly pulseVariance: number;
   private readonly chips: Iq;
-  private readonly response: Iq;
+  private readonly correlator: FftCorrelator;
   /** Power by delay in half chips, with the expected time in the middle. */
   private readonly profile: Float32Array;
 
   constructor(arena: Arena, frame: SingleCarrierFrame, frontEnd: FrontEnd, preamble: Iq) {
     const lags = 2 * frame.delaySpanChips + 16;
     this.frontEnd = frontEnd;
-    this.preamble = preamble;
     this.spanChips = frame.delaySpanChips;
     this.pulseVariance = 1 / (16 * frame.rollOff); // the second moment of a raised cosine's power
     this.chips = arena.iq(lags + frame.preambleChips);
-    this.response = arena.iq(lags);
+    this.correlator = new FftCorrelator(arena, lags + frame.preambleChips);
+    this.correlator.setReference(preamble, frame.preambleChips);
     this.profile = arena.f32(2 * lags);
   }
 
@@ -81,11 +80,12 @@ export class PathLocator {
   }
 
   private measureProfile(firstTime: number, stepSamples: number): void {
-    const { chips, preamble, profile, response } = this;
-    const lags = response.re.length;
+    const { chips, correlator, profile } = this;
+    const response = correlator.output;
+    const lags = profile.length / 2;
     for (let phase = 0; phase < 2; phase++) {
       this.frontEnd.readChips(firstTime + (phase * stepSamples) / 2, stepSamples, chips, chips.re.length);
-      correlate(chips, 0, preamble, 0, preamble.re.length, 1, response, 0, lags);
+      correlator.correlate(chips, chips.re.length);
       for (let lag = 0; lag < lags; lag++)
         profile[2 * lag + phase] = response.re[lag] ** 2 + response.im[lag] ** 2;
     }

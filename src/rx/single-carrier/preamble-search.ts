@@ -1,9 +1,9 @@
 import { searchKernel } from "../../../kernels/built/search.js";
 import { roundUp } from "../../common/units.js";
 import { type Arena, addressOf, type Iq } from "../../dsp/arena.js";
-import { Fft } from "../../dsp/fft.js";
+import { FftCorrelator } from "../../dsp/fft-correlator.js";
 import { Oscillator } from "../../dsp/oscillator.js";
-import { energyOf, indexOfMax, multiplyConjugateIq, scaleIq, sumOf } from "../../dsp/vector.js";
+import { energyOf, indexOfMax, multiplyConjugateIq, sumOf } from "../../dsp/vector.js";
 import type { LeadIn } from "../../frame/lead-in.js";
 import type { SingleCarrierFrame } from "../../frame/single-carrier.js";
 import type { FrontEnd } from "./front-end.js";
@@ -39,8 +39,7 @@ export class PreambleSearch {
   private readonly halfChips: number;
   private readonly maxShiftChips: number;
   private readonly hopChips: number;
-  private readonly fft: Fft;
-  private readonly chirpSpectrum: Iq;
+  private readonly correlator: FftCorrelator;
   /** Matched-filter output on the chips, and between them. */
   private readonly phases: readonly Iq[];
   private readonly work: Iq;
@@ -60,18 +59,16 @@ export class PreambleSearch {
     this.hopChips = size - halfChips;
     // Following up an alarm costs in proportion to the chirp's length squared.
     this.threshold = -Math.log(FALSE_ALARM_SHARE * (256 / halfChips) ** 2);
-    this.fft = new Fft(arena, size);
-    this.chirpSpectrum = arena.iq(size);
-    scaleIq(leadIn.chirp, 0, 1 / size, this.chirpSpectrum, 0, halfChips);
-    this.fft.forward(this.chirpSpectrum, 0, this.chirpSpectrum, 0);
+    this.correlator = new FftCorrelator(arena, size);
+    this.correlator.setReference(leadIn.chirp, halfChips);
     this.phases = [arena.iq(size), arena.iq(size)];
-    this.work = arena.iq(size);
+    this.work = arena.iq(halfChips);
     this.metrics = arena.f32(this.hopChips);
   }
 
   /** The next step needs the samples before this one. */
   get samplesNeeded(): number {
-    const chips = this.fft.size + this.halfChips + this.maxShiftChips + DC_RUN_CHIPS + 2;
+    const chips = this.correlator.size + this.halfChips + this.maxShiftChips + DC_RUN_CHIPS + 2;
     return this.time + chips * this.frontEnd.samplesPerChip + this.frontEnd.reachSamples;
   }
 
@@ -79,9 +76,13 @@ export class PreambleSearch {
   step(): boolean {
     const { samplesPerChip } = this.frontEnd;
     const peakTime = this.time + this.findChirp() * samplesPerChip;
-    const isFound = this.metric > this.threshold && this.findSync(peakTime);
-    // Should the header then fail, the search goes on from just behind this peak.
-    this.time = isFound ? peakTime + 2 * samplesPerChip : this.time + this.hopChips * samplesPerChip;
+    if (this.metric <= this.threshold) {
+      this.time += this.hopChips * samplesPerChip;
+      return false;
+    }
+    // A false peak may have hidden a true one, so the search goes on from close behind it.
+    const isFound = this.findSync(peakTime);
+    this.time = peakTime + (isFound ? 2 : this.halfChips / 2) * samplesPerChip;
     return isFound;
   }
 
@@ -96,20 +97,18 @@ export class PreambleSearch {
 
   /** Sets `metric`, and returns its place in chips after `time`. */
   private findChirp(): number {
-    const { fft, metrics, work } = this;
+    const { correlator, metrics } = this;
     let peakChips = 0;
     this.metric = 0;
-    this.readPhases(this.time, fft.size);
+    this.readPhases(this.time, correlator.size);
     for (let phase = 0; phase < 2; phase++) {
       const chips = this.phases[phase];
-      const energy = energyOf(chips, 0, fft.size);
+      const energy = energyOf(chips, 0, correlator.size);
       if (!(energy > 1e-26)) continue;
-      fft.forward(chips, 0, work, 0);
-      multiplyConjugateIq(work, this.chirpSpectrum, work, fft.size);
-      fft.inverse(work, 0, work, 0);
+      correlator.correlate(chips, correlator.size);
       searchKernel.normalisedPower(
-        addressOf(work.re),
-        addressOf(work.im),
+        addressOf(correlator.output.re),
+        addressOf(correlator.output.im),
         addressOf(chips.re),
         addressOf(chips.im),
         this.halfChips,

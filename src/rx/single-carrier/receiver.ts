@@ -34,6 +34,7 @@ export class SingleCarrierReceiver implements Receiver {
     snrDb: Number.NaN,
     cfoHz: Number.NaN,
     clockPpm: Number.NaN,
+    clockPpmDeviation: Number.NaN,
   };
   readonly probes: Demodulator;
   private readonly options: ReceiverOptions;
@@ -161,6 +162,7 @@ export class SingleCarrierReceiver implements Receiver {
     synchroniser.observeOffsets();
     estimates.cfoHz = synchroniser.cyclesPerSample * this.options.sampleRateHz;
     estimates.clockPpm = synchroniser.clock.clockError * 1e6;
+    estimates.clockPpmDeviation = synchroniser.clock.clockDeviation * 1e6;
     delivery.endFrame(power * demodulator.signalPower, power * demodulator.noisePower);
     estimates.snrDb = dbFromPower(counters.signalPowerSum / counters.noisePowerSum);
   }

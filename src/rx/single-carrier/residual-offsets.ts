@@ -1,8 +1,14 @@
+import type { Arena, Iq } from "../../dsp/arena.js";
 import { raisedCosine } from "../../dsp/pulses.js";
+import { addIq, copyIq } from "../../dsp/vector.js";
 import { BLOCK_CHIPS } from "../../frame/single-carrier.js";
 import type { ChannelEstimator } from "./channel-estimator.js";
 
 const DERIVATIVE_REACH_TAPS = 6;
+export const LARGE_SLIDE_CHIPS = 0.5;
+const SLIDE_SAMPLES = 16;
+/** Fast fading also shrinks the measured slide, which would confirm whatever clock the frame was read with. */
+const FADING_DISTRUST = 16;
 /** Where the paths fall between chips, the measured drift is off by up to this share. */
 const DRIFT_SCALE_ERROR = 0.15;
 
@@ -16,8 +22,15 @@ export class ResidualOffsets {
   /** From noise, and from fading: whatever else changes the response could pass for a slide. */
   clockVariance = 0;
   private readonly pulseSlope: Float64Array;
+  private readonly response: Iq;
+  private readonly change: Iq;
+  private changeEnergy = 0;
+  private derivativeEnergy = 0;
+  private agreement = 0;
 
-  constructor(rollOff: number) {
+  constructor(arena: Arena, rollOff: number, tapCount: number) {
+    this.response = arena.iq(tapCount);
+    this.change = arena.iq(tapCount);
     const delta = 1e-4;
     this.pulseSlope = Float64Array.from({ length: 2 * DERIVATIVE_REACH_TAPS + 1 }, (_, index) => {
       const time = index - DERIVATIVE_REACH_TAPS;
@@ -25,9 +38,14 @@ export class ResidualOffsets {
     });
   }
 
-  measure(estimator: ChannelEstimator): void {
+  /** `mayBeLarge` says that the clock is not yet known well enough to rule out a slide of a chip. */
+  measure(estimator: ChannelEstimator, mayBeLarge: boolean): void {
     this.measureTurn(estimator);
-    this.measureSlide(estimator);
+    if (mayBeLarge) {
+      this.measureLargeSlide(estimator);
+      if (Math.abs(this.clockError) * estimator.channel.chipCount > LARGE_SLIDE_CHIPS) return;
+    }
+    this.measureSmallSlide(estimator);
   }
 
   private measureTurn({ channel }: ChannelEstimator): void {
@@ -46,45 +64,72 @@ export class ResidualOffsets {
     this.cyclesPerChip = Math.atan2(sumIm, sumRe) / (2 * Math.PI * BLOCK_CHIPS);
   }
 
-  private measureSlide({ smoother, firstDelay, endDelay }: ChannelEstimator): void {
-    const { mean, slope, slopeVariance } = smoother;
-    // The part of the slope that is a multiple of the response is flat fading or carrier offset.
-    let power = 0;
+  /** A straight line through each tap is the sharpest measure, as long as the slide is under a chip. */
+  private measureSmallSlide({ smoother, firstDelay, endDelay }: ChannelEstimator): void {
+    this.clearSums();
+    this.addChange(smoother.mean, smoother.slope, firstDelay, endDelay);
+    // Noise counts once, on the line of the slide, not once for every tap.
+    const noise = smoother.slopeVariance;
+    this.solve(noise + FADING_DISTRUST * Math.max(0, this.unexplained - (endDelay - firstDelay) * noise));
+  }
+
+  /** A longer slide shows only between neighbouring blocks. */
+  private measureLargeSlide({ channel, firstDelay, endDelay }: ChannelEstimator): void {
+    const { blockCount, tapCount, taps } = channel;
+    const { change, response } = this;
+    this.clearSums();
+    for (let sample = 0; sample < SLIDE_SAMPLES; sample++) {
+      const at = tapCount * Math.floor(((sample + 0.5) * (blockCount - 1)) / SLIDE_SAMPLES);
+      copyIq(taps, at, response, 0, tapCount);
+      copyIq(taps, at + tapCount, change, 0, tapCount);
+      addIq(response, 0, -1, change, 0, tapCount);
+      this.addChange(response, change, firstDelay, endDelay);
+    }
+    this.solve(this.unexplained);
+  }
+
+  private clearSums(): void {
+    this.changeEnergy = 0;
+    this.derivativeEnergy = 0;
+    this.agreement = 0;
+  }
+
+  /** Adds a response's change over one block to the least-squares fit against its derivative in delay. */
+  private addChange(response: Iq, change: Iq, first: number, end: number): void {
+    // The part of the change that is a multiple of the response is flat fading or carrier offset.
+    let power = Number.MIN_VALUE;
     let alongRe = 0;
     let alongIm = 0;
-    for (let tap = firstDelay; tap < endDelay; tap++) {
-      power += mean.re[tap] ** 2 + mean.im[tap] ** 2;
-      alongRe += slope.re[tap] * mean.re[tap] + slope.im[tap] * mean.im[tap];
-      alongIm += slope.im[tap] * mean.re[tap] - slope.re[tap] * mean.im[tap];
+    for (let tap = first; tap < end; tap++) {
+      power += response.re[tap] ** 2 + response.im[tap] ** 2;
+      alongRe += change.re[tap] * response.re[tap] + change.im[tap] * response.im[tap];
+      alongIm += change.im[tap] * response.re[tap] - change.re[tap] * response.im[tap];
     }
-    let restEnergy = 0;
-    let derivativeEnergy = 0;
-    let agreement = 0;
-    for (let tap = firstDelay; tap < endDelay; tap++) {
-      const restRe = slope.re[tap] - (alongRe * mean.re[tap] - alongIm * mean.im[tap]) / power;
-      const restIm = slope.im[tap] - (alongRe * mean.im[tap] + alongIm * mean.re[tap]) / power;
+    for (let tap = first; tap < end; tap++) {
+      const restRe = change.re[tap] - (alongRe * response.re[tap] - alongIm * response.im[tap]) / power;
+      const restIm = change.im[tap] - (alongRe * response.im[tap] + alongIm * response.re[tap]) / power;
       let derivativeRe = 0;
       let derivativeIm = 0;
-      const end = Math.min(endDelay, tap + DERIVATIVE_REACH_TAPS + 1);
-      for (let other = Math.max(firstDelay, tap - DERIVATIVE_REACH_TAPS); other < end; other++) {
+      const reach = Math.min(end, tap + DERIVATIVE_REACH_TAPS + 1);
+      for (let other = Math.max(first, tap - DERIVATIVE_REACH_TAPS); other < reach; other++) {
         const weight = this.pulseSlope[tap - other + DERIVATIVE_REACH_TAPS];
-        derivativeRe += weight * mean.re[other];
-        derivativeIm += weight * mean.im[other];
+        derivativeRe += weight * response.re[other];
+        derivativeIm += weight * response.im[other];
       }
-      restEnergy += restRe ** 2 + restIm ** 2;
-      derivativeEnergy += derivativeRe ** 2 + derivativeIm ** 2;
-      agreement += restRe * derivativeRe + restIm * derivativeIm;
+      this.changeEnergy += restRe ** 2 + restIm ** 2;
+      this.derivativeEnergy += derivativeRe ** 2 + derivativeIm ** 2;
+      this.agreement += restRe * derivativeRe + restIm * derivativeIm;
     }
-    if (!(derivativeEnergy > 0)) {
-      this.clockError = 0;
-      this.clockVariance = 1;
-      return;
-    }
-    const unexplained =
-      restEnergy - agreement ** 2 / derivativeEnergy - (endDelay - firstDelay) * slopeVariance;
-    this.clockError = agreement / derivativeEnergy / BLOCK_CHIPS;
-    this.clockVariance =
-      (slopeVariance + Math.max(0, unexplained)) / derivativeEnergy / BLOCK_CHIPS ** 2 +
-      (DRIFT_SCALE_ERROR * this.clockError) ** 2;
+  }
+
+  private get unexplained(): number {
+    return this.changeEnergy - this.agreement ** 2 / this.derivativeEnergy;
+  }
+
+  private solve(errorEnergy: number): void {
+    const isKnown = this.derivativeEnergy > 0;
+    this.clockError = isKnown ? this.agreement / this.derivativeEnergy / BLOCK_CHIPS : 0;
+    const variance = isKnown ? errorEnergy / this.derivativeEnergy / BLOCK_CHIPS ** 2 : 1;
+    this.clockVariance = variance + (DRIFT_SCALE_ERROR * this.clockError) ** 2;
   }
 }

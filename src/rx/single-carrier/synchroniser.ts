@@ -6,18 +6,16 @@ import { ClockTracker } from "../clock-tracker.js";
 import type { Demodulator } from "./demodulator.js";
 import { type FrontEnd, MAX_CLOCK_ERROR } from "./front-end.js";
 import { PathLocator } from "./path-locator.js";
-import { ResidualOffsets } from "./residual-offsets.js";
+import { LARGE_SLIDE_CHIPS, ResidualOffsets } from "./residual-offsets.js";
 
 /** The carrier estimate averages over this long, so that it follows the oscillator and not the fading. */
 const CARRIER_MEMORY_SECONDS = 0.15;
 /** A frame is read again while more than this much turn, or slide, is left over its length. */
 const SETTLED_CYCLES = 0.15;
 const SETTLED_CHIPS = 0.1;
-const MAX_READINGS = 6;
+const MAX_READINGS = 8;
 /** The delay spread is remembered through frames in which one path hides the others. */
 const SPREAD_MEMORY = 0.995;
-/** Fading moves the paths' centre alike in many frames, so each frame is trusted less than its spread says. */
-const SPREAD_DISTRUST = 4;
 
 /** Reads each frame's chips at the right instants and frequency, and tracks both from frame to frame. */
 export class Synchroniser {
@@ -50,7 +48,7 @@ export class Synchroniser {
     this.demodulator = demodulator;
     this.clock = new ClockTracker(frame.frameChips * frontEnd.samplesPerChip, frameSeconds);
     this.locator = new PathLocator(arena, frame, frontEnd, leadIn.preamble);
-    this.offsets = new ResidualOffsets(frame.rollOff);
+    this.offsets = new ResidualOffsets(arena, frame.rollOff, demodulator.estimator.channel.tapCount);
     this.slowestCarrierGain = Math.min(0.5, frameSeconds / CARRIER_MEMORY_SECONDS);
   }
 
@@ -88,7 +86,7 @@ export class Synchroniser {
     const { clock, locator } = this;
     const chipSamplesSquared = this.frontEnd.samplesPerChip ** 2;
     this.spreadVariance = Math.max(locator.spreadVariance, SPREAD_MEMORY * this.spreadVariance);
-    const variance = (locator.centreVariance + SPREAD_DISTRUST * this.spreadVariance) * chipSamplesSquared;
+    const variance = (locator.centreVariance + this.spreadVariance) * chipSamplesSquared;
     if (isFound) {
       clock.restartAt(
         locator.centreTime,
@@ -107,7 +105,10 @@ export class Synchroniser {
     for (let reading = 1; ; reading++) {
       demodulator.estimateChannel(this.locator.mainDelay);
       if (reading === MAX_READINGS) return;
-      offsets.measure(demodulator.estimator);
+      offsets.measure(
+        demodulator.estimator,
+        this.clock.clockDeviation * frame.frameChips > LARGE_SLIDE_CHIPS,
+      );
       const clockError = this.clock.blend(this.readingClockError + offsets.clockError, offsets.clockVariance);
       if (this.carrierFrames < 2 && Math.abs(offsets.cyclesPerChip) * frame.frameChips > SETTLED_CYCLES) {
         this.readingCycles += offsets.cyclesPerChip / frontEnd.samplesPerChip;
@@ -124,7 +125,7 @@ export class Synchroniser {
   /** Learns from the final channel estimate of a detected frame. */
   observeOffsets(): void {
     const { offsets } = this;
-    offsets.measure(this.demodulator.estimator);
+    offsets.measure(this.demodulator.estimator, false);
     this.clock.observeClockError(this.readingClockError + offsets.clockError, offsets.clockVariance);
     const measured = this.readingCycles + offsets.cyclesPerChip / this.frontEnd.samplesPerChip;
     const gain = Math.max(1 / ++this.carrierFrames, this.slowestCarrierGain);

@@ -1,6 +1,6 @@
 import type { Arena, Iq } from "../../dsp/arena.js";
 import { CHIP_MARGIN, ChipChannel } from "../../dsp/chip-channel.js";
-import { correlate } from "../../dsp/correlator.js";
+import { FftCorrelator } from "../../dsp/fft-correlator.js";
 import { clearIq, energyOf } from "../../dsp/vector.js";
 import { TAIL_TAPS } from "./path-locator.js";
 
@@ -25,27 +25,28 @@ export class TrainingEstimator {
   firstDelay = 0;
   endDelay = 0;
   private readonly residual: Iq;
-  private readonly update: Iq;
+  private readonly correlator: FftCorrelator;
 
   constructor(arena: Arena, maxChips: number, tapCount: number) {
     this.channel = new ChipChannel(arena, { chipCount: maxChips, blockChips: maxChips, tapCount });
     this.residual = arena.iq(this.channel.receivedCount, CHIP_MARGIN);
-    this.update = arena.iq(tapCount);
+    this.correlator = new FftCorrelator(arena, maxChips + tapCount);
   }
 
   /** `known` has `count` known chips and then zeros. */
   estimate(received: Iq, known: Iq, count: number, mainDelay: number): void {
-    const { channel, residual, update } = this;
+    const { channel, correlator, residual } = this;
+    const update = correlator.output;
     const { taps, tapCount } = channel;
     const knownEnergy = energyOf(known, 0, count);
     const usable = count + TAIL_TAPS / 2; // later samples hold chips that are not known
     clearIq(taps);
-    clearIq(residual, usable);
+    correlator.setReference(known, count, 1 / knownEnergy);
     channel.activeCount = 0;
     let tapNoise = 0;
     for (let round = 0; round < 2; round++) {
       channel.convolveOnto(known, -1, received, residual, usable);
-      correlate(residual, 0, known, 0, count, 1 / knownEnergy, update, 0, tapCount);
+      correlator.correlate(residual, usable);
       tapNoise = energyOf(residual, 0, usable) / usable / knownEnergy;
       channel.activeCount = 0;
       for (let delay = 0; delay < tapCount; delay++) {
