@@ -10,6 +10,11 @@ import {
   sumOfProducts,
 } from "./lib/lanes";
 
+/** The two runs may overlap. */
+export function copy(x: usize, out: usize, count: i32): void {
+  if (count > 0) memory.copy(out, x, (count as usize) << 2);
+}
+
 /** out = gain·x */
 export function scale(x: usize, gain: f32, out: usize, count: i32): void {
   const gains = f32x4.splat(gain);
@@ -96,10 +101,10 @@ export function sanitise(x: usize, limit: f32, out: usize, count: i32): i32 {
   return replaced;
 }
 
-/** The index of the first largest element. */
+/** The index of the first largest element, passing over NaN. */
 export function indexOfMax(x: usize, count: i32): i32 {
   let best = 0;
-  let largest = splatAt(x, 0);
+  let largest = f32x4.splat(f32.NEGATIVE_INFINITY);
   for (let n = 0; n < count; n += 4) {
     if (!v128.any_true(f32x4.gt(loadAt(x, n), largest))) continue;
     for (let k = n; k < min(n + 4, count); k++) {

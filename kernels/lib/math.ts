@@ -1,4 +1,4 @@
-// Elementary functions on four lanes, good to a few units in the last place of an f32.
+// Elementary functions on four lanes, good to a few units in the last place of an f32; e^x to 1 part in 10⁵.
 import { mulAdd } from "./lanes";
 
 /** sin(2π·phase/2³²): the phase is folded into ±90°, where a Taylor series of order 11 serves. */

@@ -6,6 +6,7 @@ function avalanche(word: number): number {
 }
 
 const TWO_32 = 2 ** 32;
+const WORD_SCALES = [1, 1 / TWO_32, TWO_32 / 2];
 
 /**
  * An independent seed for one purpose or index, such as ("noise") or (trial). Seeds are whole
@@ -14,9 +15,10 @@ const TWO_32 = 2 ** 32;
 export function deriveSeed(seed: number, label: string | number): number {
   let low = avalanche(seed >>> 0);
   let high = avalanche(Math.floor(seed / TWO_32) + 0x9e3779b9);
-  const words = typeof label === "string" ? label.length : 2;
+  // A number is its low and high words and, if it has one, its fraction.
+  const words = typeof label === "string" ? label.length : Number.isInteger(label) ? 2 : 3;
   for (let i = 0; i < words; i++) {
-    const word = typeof label === "string" ? label.charCodeAt(i) + 0x51ed0000 : label / TWO_32 ** i;
+    const word = typeof label === "string" ? label.charCodeAt(i) + 0x51ed0000 : label * WORD_SCALES[i];
     low = avalanche((low ^ word) + high);
     high = avalanche(high ^ low);
   }

@@ -3,10 +3,9 @@ import { vectorKernel } from "../../kernels/built/vector.js";
 import { addressOf, type Iq, isInArena } from "./arena.js";
 
 function copyRail(from: Float32Array, start: number, to: Float32Array, toStart: number, count: number): void {
-  if (from === to) to.copyWithin(toStart, start, start + count);
+  if (isInArena(from) && isInArena(to))
+    vectorKernel.copy(addressOf(from, start), addressOf(to, toStart), count);
   else if (start === 0 && count === from.length) to.set(from, toStart);
-  else if (isInArena(from) && isInArena(to))
-    vectorKernel.scale(addressOf(from, start), 1, addressOf(to, toStart), count);
   else to.set(from.subarray(start, start + count), toStart);
 }
 
