@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { InputError } from "../common/errors.js";
-import { choice, real, whole } from "../common/parameters.js";
+import { choice, type Range, real, whole } from "../common/parameters.js";
 import { dopplerHz, powerFromDb } from "../common/units.js";
 import type { Multipath, PropagationPath } from "../dsp/multipath.js";
 import { parseTaps, TAPS_FORM } from "./taps.js";
@@ -32,6 +32,9 @@ const FADING_TAPS: Partial<Record<ChannelName, string>> = {
 export const TONE_OFF_DB = -100;
 export const BACKOFF_OFF_DB = 100;
 
+const isListOfText = (value: unknown): value is string[] =>
+  Array.isArray(value) && value.every((item) => typeof item === "string");
+
 const tapsText = z.string({ error: `must be ${TAPS_FORM}` }).superRefine((text, context) => {
   try {
     if (text !== "") parseTaps(text);
@@ -41,12 +44,12 @@ const tapsText = z.string({ error: `must be ${TAPS_FORM}` }).superRefine((text, 
   }
 });
 
-const within = (limit: number): { min: number; max: number; default: number } => ({
+const within = (limit: number): Range => ({
   min: -limit,
   max: limit,
   default: 0,
 });
-const upTo = (max: number): { min: number; max: number; default: number } => ({ min: 0, max, default: 0 });
+const upTo = (max: number): Range => ({ min: 0, max, default: 0 });
 
 export const emulatorSchema = z.object({
   channel: choice("The paths between the antennas; clean is awgn without noise", CHANNEL_NAMES, "awgn"),
@@ -57,7 +60,7 @@ export const emulatorSchema = z.object({
   drift: real("Change of the carrier offset, in Hz/s", within(1e6)),
   ppm: real("Sample-clock error, in ppm; positive when the transmitter is fast", within(1e4)),
   taps: z
-    .preprocess((value) => (Array.isArray(value) ? value.join(",") : value), tapsText)
+    .preprocess((value) => (isListOfText(value) ? value.join(",") : value), tapsText)
     .default("")
     .describe(`Your own paths: ${TAPS_FORM}`),
   ricianK: real("Steady over fading power of the rician channel, in dB", { min: -30, max: 60, default: 6 }),

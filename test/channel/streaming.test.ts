@@ -1,27 +1,20 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { InputError } from "../../src/common/errors.js";
-import { Random } from "../../src/dsp/random.js";
 import {
   arena,
   bytesOf,
-  drain,
-  emulatorOf,
   errorDb,
+  noise,
   ones,
   part,
   power,
-  RATE,
-  settingsOf,
   signal,
-  through,
   tone,
   turn,
   zeros,
-} from "./support.js";
-
-const random = new Random(5);
-const noise = (length: number) => signal(length, () => [random.gaussian(), random.gaussian()]);
+} from "../dsp/signals.js";
+import { drain, emulatorOf, RATE, settingsOf, through } from "./support.js";
 
 const EVERYTHING = {
   ...{ channel: "vehb", speed: 500, cfo: -61e3, drift: 1e5, ppm: 333, delay: 3.3e-6, phaseNoise: 100 },
@@ -58,7 +51,7 @@ test.each([
     { antennas: 1, clockPpm: -900, cfoHz: 5e3, delaySeconds: 1e-5, gainDb: -3 },
   ];
   const outputs = [{ antennas: 1 }, { antennas: 2, clockPpm: 40 }];
-  const sent = [[noise(5000), noise(5000)], [noise(4500)]];
+  const sent = [[noise(5000, 1), noise(5000, 2)], [noise(4500)]];
   const run = (steps: [number, number][]) => {
     const emulator = emulatorOf(values, { inputs, outputs, maxBlockSamples: 64 });
     const received = outputs.map(({ antennas }) => Array.from({ length: antennas }, () => zeros(6000)));
