@@ -42,6 +42,10 @@ export class ClockTracker {
     this.covariance = 0;
   }
 
+  doubtArrival(variance: number): void {
+    this.timeVariance += variance;
+  }
+
   advanceFrame(): void {
     const { frameSamples } = this;
     this.arrivalSample += frameSamples / (1 + this.clockError);

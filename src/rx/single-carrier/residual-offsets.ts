@@ -7,8 +7,6 @@ import type { ChannelEstimator } from "./channel-estimator.js";
 const DERIVATIVE_REACH_TAPS = 6;
 export const LARGE_SLIDE_CHIPS = 0.5;
 const SLIDE_SAMPLES = 16;
-/** Fast fading also shrinks the measured slide, which would confirm whatever clock the frame was read with. */
-const FADING_DISTRUST = 16;
 /** Where the paths fall between chips, the measured drift is off by up to this share. */
 const DRIFT_SCALE_ERROR = 0.15;
 
@@ -70,7 +68,7 @@ export class ResidualOffsets {
     this.addChange(smoother.mean, smoother.slope, firstDelay, endDelay);
     // Noise counts once, on the line of the slide, not once for every tap.
     const noise = smoother.slopeVariance;
-    this.solve(noise + FADING_DISTRUST * Math.max(0, this.unexplained - (endDelay - firstDelay) * noise));
+    this.solve(noise + Math.max(0, this.unexplained - (endDelay - firstDelay) * noise));
   }
 
   /** A longer slide shows only between neighbouring blocks. */

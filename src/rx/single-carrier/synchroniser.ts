@@ -34,6 +34,7 @@ export class Synchroniser {
   private readingClockError = 0;
   private carrierFrames = 0;
   private spreadVariance = 0;
+  private widestSpread = 0;
 
   constructor(
     arena: Arena,
@@ -79,6 +80,7 @@ export class Synchroniser {
   forgetTransmitter(): void {
     this.clock.forgetClock();
     this.spreadVariance = 0;
+    this.widestSpread = 0;
   }
 
   /** Takes the time of a frame whose header has passed. `isFound` says that a search found it. */
@@ -86,6 +88,9 @@ export class Synchroniser {
     const { clock, locator } = this;
     const chipSamplesSquared = this.frontEnd.samplesPerChip ** 2;
     this.spreadVariance = Math.max(locator.spreadVariance, SPREAD_MEMORY * this.spreadVariance);
+    // Paths that were faded until now show that the earlier times were trusted too much.
+    clock.doubtArrival(Math.max(0, this.spreadVariance - this.widestSpread) * chipSamplesSquared);
+    this.widestSpread = Math.max(this.widestSpread, this.spreadVariance);
     const variance = (locator.centreVariance + this.spreadVariance) * chipSamplesSquared;
     if (isFound) {
       clock.restartAt(
