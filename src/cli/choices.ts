@@ -1,0 +1,89 @@
+// From flags, a config file and a recording's metadata to a checked setup and channel.
+import type { StreamInfo } from "../../hardware/stream.js";
+import { checkEmulatorSettings, type EmulatorSettings, emulatorSchema } from "../channel/settings.js";
+import { InputError } from "../common/errors.js";
+import { applySettings, quote } from "../common/settings.js";
+import { checkSampleRate, DEFAULT_PROFILE, layoutOf, setupOf } from "../frame/profiles.js";
+import type { Setup } from "../frame/setup.js";
+import type { Air } from "../link/plan.js";
+import { EMULATOR_PREFIX, isMapping, readConfig } from "./config.js";
+import { CHANNEL_FLAGS, type ChannelFlags, type RadioFlags, type SetupFlags } from "./flags.js";
+
+export const DEFAULT_SEED = 1;
+
+/** What the user asked for, not yet checked. */
+export interface Choices {
+  readonly profile?: string;
+  readonly keys: Readonly<Record<string, unknown>>;
+  /** Without their prefix. */
+  readonly emulatorKeys: Readonly<Record<string, unknown>>;
+}
+
+export interface NamedSource {
+  readonly name: string;
+  readonly info: StreamInfo;
+}
+
+function splitAssignment(text: string): [string, string] {
+  const at = text.indexOf("=");
+  if (at < 1) throw new InputError(`--set takes key=value, such as codes=8; got ${quote(text)}`);
+  return [text.slice(0, at).trim(), text.slice(at + 1)];
+}
+
+/**
+ * Flags win over --set, and --set over the config file. A command without an emulator passes over
+ * a config file's emulator keys, so that one file serves all commands.
+ */
+export async function readChoices(
+  flags: SetupFlags & ChannelFlags,
+  { hasEmulator }: { readonly hasEmulator: boolean },
+): Promise<Choices> {
+  const config = flags.config === undefined ? undefined : await readConfig(flags.config);
+  const assignments = (flags.set ?? []).map(splitAssignment);
+  const isEmulators = ([key]: readonly [string, unknown]): boolean => key.startsWith(EMULATOR_PREFIX);
+  const misplaced = hasEmulator ? undefined : assignments.find(isEmulators);
+  if (misplaced) throw new InputError(`${misplaced[0]} needs an emulator, which only link and channel have`);
+
+  const all = [...Object.entries(config?.keys ?? {}), ...assignments];
+  return {
+    profile: flags.profile ?? config?.profile,
+    keys: Object.fromEntries(all.filter((entry) => !isEmulators(entry))),
+    emulatorKeys: Object.fromEntries([
+      ...all.filter(isEmulators).map(([key, value]) => [key.slice(EMULATOR_PREFIX.length), value]),
+      ...CHANNEL_FLAGS.filter((key) => flags[key] !== undefined).map((key) => [key, flags[key]]),
+    ]),
+  };
+}
+
+function recordedSetup({ name, info }: NamedSource): Setup | undefined {
+  const { setup } = info;
+  if (setup === undefined) return undefined;
+  try {
+    if (!isMapping(setup) || typeof setup.profile !== "string" || !isMapping(setup.parameters))
+      throw new InputError("it needs a profile and parameters");
+    return setupOf(setup.profile, setup.parameters);
+  } catch (error) {
+    throw new InputError(`${name} has a bad setup, which --profile can replace: ${(error as Error).message}`);
+  }
+}
+
+/** A profile replaces a recording's setup, and keys change it. */
+export function airOf({ profile, keys }: Choices, { rate }: RadioFlags, source?: NamedSource): Air {
+  const recorded = source && profile === undefined ? recordedSetup(source) : undefined;
+  const setup = setupOf(profile ?? recorded?.profile ?? DEFAULT_PROFILE, {
+    ...recorded?.parameters,
+    ...keys,
+  });
+  const layout = layoutOf(setup);
+  const sampleRateHz = rate ?? source?.info.sampleRateHz ?? layout.defaultSampleRateHz;
+  checkSampleRate(layout, sampleRateHz);
+  return { setup, layout, sampleRateHz };
+}
+
+/** The Doppler shift follows `frequencyHz`, unless emulator.carrier is given. */
+export function emulatorSettingsOf({ emulatorKeys }: Choices, frequencyHz?: number): EmulatorSettings {
+  const carrier = frequencyHz ? { carrier: frequencyHz } : {};
+  const settings = applySettings(emulatorSchema, { ...carrier, ...emulatorKeys }, EMULATOR_PREFIX);
+  checkEmulatorSettings(settings);
+  return settings;
+}

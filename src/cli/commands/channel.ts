@@ -1,0 +1,41 @@
+import type { Command } from "commander";
+import { DEFAULT_SEED, emulatorSettingsOf, readChoices } from "../choices.js";
+import { sourcePlanOf, targetPlanOf } from "../ends.js";
+import { execute } from "../execute.js";
+import {
+  addChannelFlags,
+  addCommonFlags,
+  addRadioFlags,
+  addSetupFlags,
+  type ChannelFlags,
+  type CommonFlags,
+  type RadioFlags,
+  type SetupFlags,
+} from "../flags.js";
+
+interface ChannelCommandFlags extends SetupFlags, ChannelFlags, RadioFlags, CommonFlags {
+  readonly from: string;
+  readonly to: string;
+}
+
+async function passThroughChannel(flags: ChannelCommandFlags): Promise<void> {
+  const choices = await readChoices(flags, { hasEmulator: true });
+  const { air, head } = sourcePlanOf(choices, flags, "senders");
+  const freq = flags.freq ?? head.info.frequencyHz;
+  const channel = { settings: emulatorSettingsOf(choices, freq), seed: flags.seed ?? DEFAULT_SEED };
+  const tail = targetPlanOf(air, { ...flags, freq }, "listeners");
+  await execute("channel", { ...air, head, channel, tail, paced: false }, flags);
+}
+
+export function addChannelCommand(program: Command): void {
+  const command = program
+    .command("channel")
+    .description("pass samples through the channel emulator")
+    .requiredOption("--from <source>", "x.sigmf-meta or its stem, a raw file, or -")
+    .requiredOption("--to <target>", "likewise")
+    .action(passThroughChannel);
+  addSetupFlags(command);
+  addChannelFlags(command);
+  addRadioFlags(command, { hasSamples: true });
+  addCommonFlags(command, { hasMonitor: false });
+}

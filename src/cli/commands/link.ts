@@ -1,0 +1,55 @@
+import type { Command } from "commander";
+import type { RunPlan } from "../../link/plan.js";
+import { airOf, DEFAULT_SEED, emulatorSettingsOf, readChoices } from "../choices.js";
+import { receivePlanOf, transmitPlanOf } from "../ends.js";
+import { execute } from "../execute.js";
+import {
+  addChannelFlags,
+  addCommonFlags,
+  addLengthFlags,
+  addRadioFlags,
+  addSetupFlags,
+  type ChannelFlags,
+  type CommonFlags,
+  collect,
+  type LengthFlags,
+  type RadioFlags,
+  type SetupFlags,
+} from "../flags.js";
+
+interface LinkFlags extends SetupFlags, ChannelFlags, RadioFlags, LengthFlags, CommonFlags {
+  readonly fast?: boolean;
+  readonly input?: readonly string[];
+  readonly output?: readonly string[];
+}
+
+async function link(flags: LinkFlags): Promise<void> {
+  const { seed = DEFAULT_SEED, monitor = true } = flags;
+  const choices = await readChoices(flags, { hasEmulator: true });
+  const air = airOf(choices, flags);
+  const plan: RunPlan = {
+    ...air,
+    head: transmitPlanOf(air, seed, flags.input),
+    channel: { settings: emulatorSettingsOf(choices, flags.freq), seed },
+    tail: receivePlanOf(air, flags.output),
+    paced: !flags.fast,
+    frames: flags.frames,
+    seconds: flags.duration,
+  };
+  await execute("link", plan, { ...flags, monitor });
+}
+
+export function addLinkCommand(program: Command): void {
+  const command = program
+    .command("link")
+    .description("run transmitter, channel emulator and receiver in real time, with the monitor")
+    .option("--input <file>", "send this file, or - ; repeat for further streams", collect)
+    .option("--output <file>", "write what arrives here, or to - ; repeat for further streams", collect)
+    .option("--fast", "run as fast as the machine can")
+    .action(link);
+  addSetupFlags(command);
+  addChannelFlags(command);
+  addLengthFlags(command);
+  addRadioFlags(command, { hasSamples: false });
+  addCommonFlags(command, { hasMonitor: true });
+}

@@ -1,0 +1,44 @@
+import type { Command } from "commander";
+import { InputError } from "../../common/errors.js";
+import { airOf, readChoices } from "../choices.js";
+import { targetPlanOf, transmitPlanOf, wouldFillDisk } from "../ends.js";
+import { execute } from "../execute.js";
+import {
+  addCommonFlags,
+  addLengthFlags,
+  addRadioFlags,
+  addSetupFlags,
+  type CommonFlags,
+  collect,
+  type LengthFlags,
+  type RadioFlags,
+  type SetupFlags,
+} from "../flags.js";
+
+interface TxFlags extends SetupFlags, RadioFlags, LengthFlags, CommonFlags {
+  readonly to: string;
+  readonly input?: readonly string[];
+}
+
+async function tx(flags: TxFlags): Promise<void> {
+  const { frames, duration: seconds } = flags;
+  const air = airOf(await readChoices(flags, { hasEmulator: false }), flags);
+  const head = transmitPlanOf(air, flags.seed, flags.input);
+  const tail = targetPlanOf(air, flags, "senders");
+  if ((frames ?? seconds ?? flags.input) === undefined && wouldFillDisk(tail))
+    throw new InputError("tx to a file needs an end: give --frames, --duration or --input");
+  await execute("tx", { ...air, head, tail, paced: false, frames, seconds }, flags);
+}
+
+export function addTxCommand(program: Command): void {
+  const command = program
+    .command("tx")
+    .description("transmit into a recording, a raw file or a pipe")
+    .requiredOption("--to <target>", "x.sigmf-meta or its stem, a raw file, or -")
+    .option("--input <file>", "send this file, or - ; repeat for further streams", collect)
+    .action(tx);
+  addSetupFlags(command);
+  addLengthFlags(command);
+  addRadioFlags(command, { hasSamples: true });
+  addCommonFlags(command, { hasMonitor: true });
+}

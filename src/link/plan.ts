@@ -1,0 +1,70 @@
+// What to run, as plain data that can cross threads.
+import type { SampleFormat, StreamInfo } from "../../hardware/stream.js";
+import type { EmulatorSettings } from "../channel/settings.js";
+import type { AirLayout, Setup } from "../frame/setup.js";
+
+/** The signal that all stages of a run handle. */
+export interface Air {
+  readonly setup: Setup;
+  readonly layout: AirLayout;
+  readonly sampleRateHz: number;
+}
+
+/** How one station differs from the others in the emulator. */
+export interface StationOffsets {
+  readonly cfoHz?: number;
+  readonly clockPpm?: number;
+  readonly delaySeconds?: number;
+  readonly gainDb?: number;
+}
+
+export interface ChannelPlan {
+  readonly settings: EmulatorSettings;
+  readonly seed: number;
+  readonly senders?: readonly StationOffsets[];
+  readonly listeners?: readonly StationOffsets[];
+}
+
+export interface TransmitPlan {
+  readonly kind: "transmit";
+  readonly runId: number;
+  /** File i feeds stream i; "-" is standard input. */
+  readonly inputs: readonly string[];
+}
+
+export interface ReceivePlan {
+  readonly kind: "receive";
+  /** Stream i goes to file i; "-" is standard output. */
+  readonly outputs: readonly string[];
+}
+
+/** A recording, raw file or pipe of samples. */
+export interface SamplesPlan {
+  readonly kind: "samples";
+  readonly name: string;
+  readonly format?: SampleFormat;
+  readonly info: StreamInfo;
+  /** It is read once, and a call may wait for another process. */
+  readonly isPipe: boolean;
+}
+
+/** head → emulator, if there is a channel → tail */
+export interface RunPlan extends Air {
+  readonly head: TransmitPlan | SamplesPlan;
+  readonly channel?: ChannelPlan;
+  readonly tail: ReceivePlan | SamplesPlan;
+  /** Holds the head to the clock. */
+  readonly paced: boolean;
+  /** Ends the run after this many frames: sent ones, or else detected ones. */
+  readonly frames?: number;
+  /** Ends the run after this much signal. A transmitter completes its frame. */
+  readonly seconds?: number;
+  /** The URL of a module that exports a `StationFactory`'s functions, in place of ours. */
+  readonly stationsModule?: string;
+}
+
+export function framesToSend({ frames, seconds, layout }: RunPlan): number | undefined {
+  if (seconds === undefined) return frames;
+  // The margin keeps rounding from adding a frame to an exact multiple.
+  return Math.max(1, Math.ceil(seconds / layout.frameSeconds - 1e-9));
+}

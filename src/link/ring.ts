@@ -1,0 +1,158 @@
+import type { Arena, Iq } from "../dsp/arena.js";
+
+/** A power of two, so that slot numbers stay right when the 32-bit block counts wrap. */
+export const RING_SLOTS = 8;
+
+const PUSHED = 0;
+const POPPED = 1;
+const CLOSED = 2;
+const ABANDONED = 3;
+const STATE_WORDS = 4;
+const WORD_BYTES = 4;
+
+export interface BlockShape {
+  /** The antennas of each station. */
+  readonly antennas: readonly number[];
+  readonly capacitySamples: number;
+}
+
+/** All that a thread needs to join a ring. */
+export interface RingMemory extends BlockShape {
+  readonly buffer: SharedArrayBuffer;
+}
+
+/** A stage's own copy of one block. Stations have their own clocks, so each has its own count. */
+export class Block {
+  readonly stations: readonly (readonly Iq[])[];
+  /** The antennas of all stations in a row, as a recording holds them. */
+  readonly antennas: readonly Iq[];
+  readonly counts: Int32Array;
+  readonly capacitySamples: number;
+
+  constructor(arena: Arena, { antennas, capacitySamples }: BlockShape) {
+    this.stations = antennas.map((length) => Array.from({ length }, () => arena.iq(capacitySamples)));
+    this.antennas = this.stations.flat();
+    this.counts = new Int32Array(antennas.length);
+    this.capacitySamples = capacitySamples;
+  }
+
+  /** Extends a station's samples with silence. */
+  padTo(station: number, count: number): void {
+    const antennas = this.stations[station];
+    for (let a = 0; a < antennas.length; a++) {
+      antennas[a].re.fill(0, this.counts[station], count);
+      antennas[a].im.fill(0, this.counts[station], count);
+    }
+    this.counts[station] = count;
+  }
+
+  largestCount(): number {
+    let largest = 0;
+    for (let s = 0; s < this.counts.length; s++) largest = Math.max(largest, this.counts[s]);
+    return largest;
+  }
+}
+
+type Slot = Pick<Block, "antennas" | "counts">;
+
+/** Copies whole arrays, because a view of just the used part would be an allocation. */
+function copySlot(from: Slot, to: Slot): void {
+  to.counts.set(from.counts);
+  for (let a = 0; a < from.antennas.length; a++) {
+    to.antennas[a].re.set(from.antennas[a].re);
+    to.antennas[a].im.set(from.antennas[a].im);
+  }
+}
+
+function antennaCount({ antennas }: BlockShape): number {
+  return antennas.reduce((sum, count) => sum + count, 0);
+}
+
+export function createRingMemory(shape: BlockShape): RingMemory {
+  const slotWords = shape.antennas.length + 2 * antennaCount(shape) * shape.capacitySamples;
+  const bytes = Float64Array.BYTES_PER_ELEMENT + (STATE_WORDS + RING_SLOTS * slotWords) * WORD_BYTES;
+  return { ...shape, buffer: new SharedArrayBuffer(bytes) };
+}
+
+/** A queue of blocks from one producer to one consumer, in one thread or two. No call waits. */
+export class Ring {
+  readonly shape: BlockShape;
+  private readonly power: Float64Array;
+  private readonly state: Int32Array;
+  private readonly slots: readonly Slot[];
+  private readonly wakePeer: () => void;
+
+  /** `wakePeer` is called after each change that the other end may be waiting for. */
+  constructor(memory: RingMemory, wakePeer: () => void = () => {}) {
+    const { buffer, antennas, capacitySamples } = memory;
+    this.shape = memory;
+    this.wakePeer = wakePeer;
+    this.power = new Float64Array(buffer, 0, 1);
+    let endBytes = this.power.byteLength;
+    const place = (words: number): number => {
+      endBytes += words * WORD_BYTES;
+      return endBytes - words * WORD_BYTES;
+    };
+    const rail = (): Float32Array => new Float32Array(buffer, place(capacitySamples), capacitySamples);
+    this.state = new Int32Array(buffer, place(STATE_WORDS), STATE_WORDS);
+    this.slots = Array.from({ length: RING_SLOTS }, () => ({
+      counts: new Int32Array(buffer, place(antennas.length), antennas.length),
+      antennas: Array.from({ length: antennaCount(memory) }, () => ({ re: rail(), im: rail() })),
+    }));
+  }
+
+  /** A sender's power, where the producer measured it before its first block; otherwise 0. */
+  get measuredPower(): number {
+    return this.power[0];
+  }
+
+  set measuredPower(power: number) {
+    this.power[0] = power;
+  }
+
+  get blocks(): number {
+    return (Atomics.load(this.state, PUSHED) - Atomics.load(this.state, POPPED)) | 0;
+  }
+
+  /** The consumer wants no more. */
+  get abandoned(): boolean {
+    return Atomics.load(this.state, ABANDONED) === 1;
+  }
+
+  get canPush(): boolean {
+    return this.blocks < RING_SLOTS || this.abandoned;
+  }
+
+  /** A block is waiting, or none will ever come. */
+  get canPop(): boolean {
+    return this.blocks > 0 || Atomics.load(this.state, CLOSED) === 1;
+  }
+
+  /** Needs `canPush`. */
+  push(block: Block): void {
+    if (this.abandoned) return;
+    copySlot(block, this.slots[Atomics.load(this.state, PUSHED) & (RING_SLOTS - 1)]);
+    Atomics.add(this.state, PUSHED, 1);
+    this.wakePeer();
+  }
+
+  /** Needs `canPop`. Returns false at the end. */
+  pop(block: Block): boolean {
+    if (this.blocks === 0) return false;
+    copySlot(this.slots[Atomics.load(this.state, POPPED) & (RING_SLOTS - 1)], block);
+    Atomics.add(this.state, POPPED, 1);
+    this.wakePeer();
+    return true;
+  }
+
+  /** No more blocks will come. */
+  close(): void {
+    Atomics.store(this.state, CLOSED, 1);
+    this.wakePeer();
+  }
+
+  abandon(): void {
+    Atomics.store(this.state, ABANDONED, 1);
+    this.wakePeer();
+  }
+}

@@ -1,0 +1,93 @@
+import { Emulator } from "../../channel/emulator.js";
+import type { EmulatorSettings } from "../../channel/settings.js";
+import type { Arena } from "../../dsp/arena.js";
+import { deriveSeed } from "../../dsp/random.js";
+import type { AirLayout } from "../../frame/setup.js";
+import type { ChannelPlan } from "../plan.js";
+import type { StageReport } from "../report.js";
+import { Block } from "../ring.js";
+import { type Ports, Stage } from "./stage.js";
+
+export interface EmulateOptions {
+  readonly layout: AirLayout;
+  readonly sampleRateHz: number;
+  readonly channel: ChannelPlan;
+  /** Carries the listeners' signal to the senders, with its own fading and noise. */
+  readonly reverse: boolean;
+}
+
+/** The same two oscillators, seen from the other end. */
+function reversed(settings: EmulatorSettings): EmulatorSettings {
+  return { ...settings, cfo: -settings.cfo, ppm: -settings.ppm / (1 + settings.ppm / 1e6) };
+}
+
+export class EmulateStage extends Stage<Required<Ports>> {
+  private readonly arena: Arena;
+  private readonly options: EmulateOptions;
+  private readonly sent: Block;
+  private readonly heard: Block;
+  private emulator: Emulator;
+  private signalPower: number;
+  private inputEnded = false;
+
+  constructor(arena: Arena, ports: Required<Ports>, options: EmulateOptions) {
+    super(ports);
+    this.arena = arena;
+    this.options = options;
+    this.sent = new Block(arena, ports.input.shape);
+    this.heard = new Block(arena, ports.output.shape);
+    this.signalPower = options.layout.signalPower;
+    this.emulator = this.createEmulator();
+  }
+
+  override retune(settings: EmulatorSettings): void {
+    this.emulator.update(this.options.reverse ? reversed(settings) : settings);
+  }
+
+  step(): void {
+    const { heard } = this;
+    const { output } = this.ports;
+    if (!this.inputEnded) this.takeBlock();
+    for (let s = 0; s < heard.counts.length; s++)
+      heard.counts[s] = this.emulator.read(s, heard.stations[s], heard.capacitySamples);
+    this.samples += heard.counts[0];
+    // An empty block is passed on too: a closed loop counts blocks.
+    if (output.abandoned || (this.inputEnded && heard.largestCount() === 0)) this.end();
+    else output.push(heard);
+  }
+
+  override report(): StageReport {
+    return { samples: this.samples, signalPower: this.signalPower };
+  }
+
+  private takeBlock(): void {
+    const { sent } = this;
+    const { input } = this.ports;
+    if (!input.pop(sent)) {
+      this.inputEnded = true;
+      this.emulator.end();
+      return;
+    }
+    if (input.measuredPower > 0 && input.measuredPower !== this.signalPower) {
+      this.signalPower = input.measuredPower;
+      this.emulator = this.createEmulator();
+    }
+    for (let s = 0; s < sent.counts.length; s++) this.emulator.write(s, sent.stations[s], sent.counts[s]);
+  }
+
+  private createEmulator(): Emulator {
+    const { layout, sampleRateHz, channel, reverse } = this.options;
+    const senders = layout.senders.map(({ antennas }, s) => ({ ...channel.senders?.[s], antennas }));
+    const listeners = layout.listeners.map(({ antennas }, s) => ({ ...channel.listeners?.[s], antennas }));
+    return new Emulator(this.arena, {
+      settings: reverse ? reversed(channel.settings) : channel.settings,
+      seed: reverse ? deriveSeed(channel.seed, "reverse") : channel.seed,
+      sampleRateHz,
+      chipRateHz: layout.chipRateHz,
+      signalPower: this.signalPower,
+      maxBlockSamples: this.sent.capacitySamples,
+      inputs: reverse ? listeners : senders,
+      outputs: reverse ? senders : listeners,
+    });
+  }
+}

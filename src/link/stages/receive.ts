@@ -1,0 +1,142 @@
+import type { Arena, Iq } from "../../dsp/arena.js";
+import type { PacketCounters, ReceiverEvent, ReceiverOptions } from "../../rx/receiver.js";
+import type { PayloadOutput } from "../payload/output.js";
+import { addCounters, type Note, type Reception, type StageReport, type Traces } from "../report.js";
+import { Block, type Ring } from "../ring.js";
+import type { Listener } from "../stations.js";
+import { Stage, traceOf, tracesOfSamples } from "./stage.js";
+
+export interface ReceivePorts {
+  readonly input: Ring;
+  /** The reverse path. */
+  readonly output?: Ring;
+}
+
+export type ListenerHooks = Pick<ReceiverOptions, "onPacket" | "onFrame" | "onEvent">;
+
+export interface ReceiveOptions {
+  readonly createListener: (station: number, hooks: ListenerHooks) => Listener;
+  readonly sampleRateHz: number;
+  /** Stream i goes to outputs[i]. */
+  readonly outputs?: readonly PayloadOutput[];
+  /** Ends once the first listener has detected this many. */
+  readonly frames?: number;
+}
+
+const MAX_PROBE_POINTS = 4096;
+const EVENT_NOTES: Readonly<Record<ReceiverEvent, readonly [Note["level"], string]>> = {
+  locked: ["debug", "locked"],
+  lockLost: ["warn", "lock lost"],
+  runEnded: ["debug", "the transmitter's last frame arrived"],
+  restarted: ["warn", "the transmitter has restarted"],
+  setupMismatch: ["warn", "frames arrive with other settings; use the transmitter's --profile and --set"],
+  newerFormat: ["warn", "frames arrive in a newer air format; update chipweave"],
+};
+
+export class ReceiveStage extends Stage<ReceivePorts> {
+  private readonly options: ReceiveOptions;
+  private readonly outputs: readonly PayloadOutput[];
+  private readonly listeners: readonly Listener[];
+  private readonly heard: Block;
+  private readonly answer: Block | undefined;
+  private readonly probe: Iq;
+  /** Set at the frame limit, since the rest of that block may hold further frames. */
+  private atLimit: Reception | undefined;
+  private framesDetected = 0;
+  private framesTraced = 0;
+  private hasLostLock = false;
+
+  constructor(arena: Arena, ports: ReceivePorts, options: ReceiveOptions) {
+    super(ports);
+    this.options = options;
+    this.outputs = options.outputs ?? [];
+    this.heard = new Block(arena, ports.input.shape);
+    this.answer = ports.output && new Block(arena, ports.output.shape);
+    this.probe = arena.iq(MAX_PROBE_POINTS);
+    this.listeners = this.heard.stations.map((_, s) => options.createListener(s, this.hooksOf(s)));
+  }
+
+  override open(): void {
+    for (const output of this.outputs) output.open();
+  }
+
+  step(): void {
+    const { listeners, heard } = this;
+    if (!this.ports.input.pop(heard)) {
+      for (const listener of listeners) listener.end();
+      this.end();
+      return;
+    }
+    for (let s = 0; s < listeners.length; s++) listeners[s].write(heard.stations[s], heard.counts[s]);
+    this.samples += heard.counts[0];
+    this.answerSenders();
+    if (this.atLimit !== undefined) this.end();
+  }
+
+  override close(): void {
+    for (const output of this.outputs) output.close();
+  }
+
+  override report(withTraces: boolean): StageReport {
+    return {
+      samples: this.samples,
+      received: this.atLimit ?? this.reception(),
+      traces: withTraces ? this.traces() : undefined,
+      outcomes: this.done ? this.outputs.map((output) => output.outcome()) : undefined,
+    };
+  }
+
+  private answerSenders(): void {
+    const { listeners, heard, answer } = this;
+    if (answer === undefined) return;
+    for (let s = 0; s < listeners.length; s++) {
+      answer.counts[s] = listeners[s].reverse?.read(answer.stations[s], heard.counts[s]) ?? 0;
+      answer.padTo(s, heard.counts[s]);
+    }
+    this.ports.output?.push(answer);
+  }
+
+  private hooksOf(station: number): ListenerHooks {
+    return {
+      onPacket: (chunk, frame): void => {
+        if (this.atLimit === undefined) this.outputs.at(chunk.stream)?.take(chunk, frame.runId);
+      },
+      onFrame: (): void => {
+        if (station === 0 && ++this.framesDetected === this.options.frames) this.atLimit = this.reception();
+      },
+      onEvent: (event, atSample): void => {
+        const [level, message] = EVENT_NOTES[event];
+        const fields = { station, seconds: Number((atSample / this.options.sampleRateHz).toFixed(4)) };
+        this.hasLostLock ||= event === "lockLost";
+        if (event === "locked" && this.hasLostLock) this.note("info", "locked again", fields);
+        else this.note(level, message, fields);
+      },
+    };
+  }
+
+  private reception(): Reception {
+    const [first, ...others] = this.listeners;
+    const slots = first.slotCounters.map((own, slot) =>
+      others.reduce<PacketCounters>((sum, other) => addCounters(sum, other.slotCounters[slot]), { ...own }),
+    );
+    return {
+      counters: { ...first.counters, ...slots.reduce(addCounters) },
+      slots,
+      estimates: { ...first.estimates },
+    };
+  }
+
+  private traces(): Traces {
+    const { heard, probe } = this;
+    const traces = tracesOfSamples(heard.antennas[0], heard.counts[0]);
+    if (this.framesTraced === this.framesDetected) return traces;
+    this.framesTraced = this.framesDetected;
+    const { probes } = this.listeners[0];
+    return {
+      samples: traces.samples,
+      symbols: traceOf(probe, probes.readSymbols(0, probe)),
+      impulseResponse: traceOf(probe, probes.readImpulseResponse(probe)),
+      mainTap: probes.mainTap,
+    };
+  }
+}

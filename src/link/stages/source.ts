@@ -1,0 +1,60 @@
+import type { SampleSource } from "../../../hardware/stream.js";
+import type { Arena } from "../../dsp/arena.js";
+import { Block, type Ring } from "../ring.js";
+import { blockSamplesAt } from "../wiring.js";
+import { Stage } from "./stage.js";
+
+/** A source that has looked ahead, and knows a sender's power by the time of its first samples. */
+export interface MeasuredSource extends SampleSource {
+  readonly measuredPower?: number;
+}
+
+export interface SourceOptions {
+  readonly openSource: () => MeasuredSource;
+  readonly sampleRateHz: number;
+  readonly seconds?: number;
+}
+
+export class SourceStage extends Stage<{ readonly output: Ring }> {
+  private readonly openSource: () => MeasuredSource;
+  private readonly block: Block;
+  private readonly blockSamples: number;
+  private source: MeasuredSource | undefined;
+  private limitSamples: number;
+  private warningsNoted = 0;
+
+  constructor(arena: Arena, output: Ring, { openSource, sampleRateHz, seconds }: SourceOptions) {
+    super({ output });
+    this.openSource = openSource;
+    this.block = new Block(arena, output.shape);
+    this.blockSamples = blockSamplesAt(sampleRateHz);
+    this.limitSamples = Math.round((seconds ?? Number.POSITIVE_INFINITY) * sampleRateHz);
+  }
+
+  step(): void {
+    const { block } = this;
+    this.source ??= this.openSource();
+    const { source } = this;
+    const { output } = this.ports;
+    const wanted = output.abandoned ? 0 : Math.min(this.blockSamples, this.limitSamples - this.samples);
+    const count = wanted > 0 ? source.read(block.antennas, wanted) : 0;
+    while (this.warningsNoted < source.warnings.length)
+      this.note("warn", source.warnings[this.warningsNoted++]);
+    if (count === 0) {
+      this.end();
+      return;
+    }
+    if (this.samples === 0) output.measuredPower = source.measuredPower ?? 0;
+    block.counts.fill(count);
+    output.push(block);
+    this.samples += count;
+  }
+
+  override finish(): void {
+    this.limitSamples = this.samples;
+  }
+
+  override close(): void {
+    this.source?.close();
+  }
+}
