@@ -3,7 +3,7 @@ import type { StreamInfo } from "../../hardware/stream.js";
 import { checkEmulatorSettings, type EmulatorSettings, emulatorSchema } from "../channel/settings.js";
 import { InputError } from "../common/errors.js";
 import { applySettings, quote } from "../common/settings.js";
-import { checkSampleRate, DEFAULT_PROFILE, layoutOf, setupOf } from "../frame/profiles.js";
+import { checkSampleRate, DEFAULT_PROFILE, layoutOf, schemaOf, setupOf } from "../frame/profiles.js";
 import type { Setup } from "../frame/setup.js";
 import type { Air } from "../link/plan.js";
 import { EMULATOR_PREFIX, isMapping, readConfig } from "./config.js";
@@ -78,6 +78,16 @@ export function airOf({ profile, keys }: Choices, { rate }: RadioFlags, source?:
   const sampleRateHz = rate ?? source?.info.sampleRateHz ?? layout.defaultSampleRateHz;
   checkSampleRate(layout, sampleRateHz);
   return { setup, layout, sampleRateHz };
+}
+
+/** A scheme's own channel keys look like the emulator's, and would otherwise be ignored in silence. */
+export function idealKeyWarnings({ keys }: Choices, { profile }: Setup): string[] {
+  const { shape } = schemaOf(profile);
+  return Object.keys(keys)
+    .filter((key) => key === "channel" || shape[key].description?.includes("ideal level"))
+    .map(
+      (key) => `the key ${key} describes only the ideal level; the emulator follows --channel and --speed`,
+    );
 }
 
 /** The Doppler shift follows `frequencyHz`, unless emulator.carrier is given. */

@@ -47,7 +47,7 @@ function warnOfUnsentInput({ head }: RunPlan, { sent }: Totals, log: Logger): vo
     log.warn(`the run ended before all of ${input}, which has ${stats.size} bytes, was sent`);
 }
 
-async function carryOut(plan: RunPlan, flags: CommonFlags): Promise<Totals> {
+async function carryOut(plan: RunPlan, flags: CommonFlags, warnings: readonly string[]): Promise<Totals> {
   const terminal = new Terminal();
   let log: Logger | undefined;
   let monitor: Monitor | undefined;
@@ -60,6 +60,8 @@ async function carryOut(plan: RunPlan, flags: CommonFlags): Promise<Totals> {
     // Programs in a pipeline share one terminal, which is left to the last.
     if (flags.logLevel !== "silent" && !targetNamesOf(plan).includes(STANDARD_STREAM))
       statusTimer = setInterval(() => terminal.showStatus(statusText(run.totals())), STATUS_INTERVAL_MS);
+    for (const warning of warnings) log.warn(warning);
+    log.debug("the stages are ready");
     const totals = await run.start();
     warnOfUnsentInput(plan, totals, log);
     return totals;
@@ -74,13 +76,15 @@ async function carryOut(plan: RunPlan, flags: CommonFlags): Promise<Totals> {
   }
 }
 
+/** `warnings` are logged once the plan has been accepted. */
 export async function execute(
   command: string,
   plan: RunPlan,
   flags: CommonFlags & SetupFlags,
+  warnings: readonly string[] = [],
 ): Promise<void> {
   checkNothingOverwritten(plan, flags.config);
-  const summary = summaryOf(command, plan, await carryOut(plan, flags));
+  const summary = summaryOf(command, plan, await carryOut(plan, flags, warnings));
   const incomplete = summary.received?.outputs.filter((output) => !output.complete) ?? [];
   if (incomplete.length > 0) {
     printFailure(`incomplete output: ${incomplete.map(outputName).join(", ")}; the summary lists the gaps`);

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { DEFAULT_SEED, emulatorSettingsOf, readChoices } from "../choices.js";
+import { DEFAULT_SEED, emulatorSettingsOf, idealKeyWarnings, readChoices } from "../choices.js";
 import { sourcePlanOf, targetPlanOf } from "../ends.js";
 import { execute } from "../execute.js";
 import {
@@ -24,7 +24,8 @@ async function passThroughChannel(flags: ChannelCommandFlags): Promise<void> {
   const freq = flags.freq ?? head.info.frequencyHz;
   const channel = { settings: emulatorSettingsOf(choices, freq), seed: flags.seed ?? DEFAULT_SEED };
   const tail = targetPlanOf(air, { ...flags, freq }, "listeners");
-  await execute("channel", { ...air, head, channel, tail, paced: false }, flags);
+  const plan = { ...air, head, channel, tail, paced: false };
+  await execute("channel", plan, flags, idealKeyWarnings(choices, air.setup));
 }
 
 export function addChannelCommand(program: Command): void {

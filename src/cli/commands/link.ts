@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import type { RunPlan } from "../../link/plan.js";
-import { airOf, DEFAULT_SEED, emulatorSettingsOf, readChoices } from "../choices.js";
+import { airOf, DEFAULT_SEED, emulatorSettingsOf, idealKeyWarnings, readChoices } from "../choices.js";
 import { receivePlanOf, transmitPlanOf } from "../ends.js";
 import { execute } from "../execute.js";
 import {
@@ -36,7 +36,7 @@ async function link(flags: LinkFlags): Promise<void> {
     frames: flags.frames,
     seconds: flags.duration,
   };
-  await execute("link", plan, { ...flags, monitor });
+  await execute("link", plan, { ...flags, monitor }, idealKeyWarnings(choices, air.setup));
 }
 
 export function addLinkCommand(program: Command): void {
