@@ -16,7 +16,10 @@ export function mix(
 ): void {
   let phases = i32x4.add(i32x4.splat(phase), i32x4.mul(i32x4.splat(step), i32x4(0, 1, 2, 3)));
   const advance = i32x4.splat(step << 2);
-  for (let n = 0; n < count; n += 4) {
+  if (count <= 0) return;
+  let n = 0;
+  // V8 moves the series' constants out of a do-while, and not out of a for loop.
+  do {
     const cos = cosOfPhase(phases);
     const sin = sinOfPhase(phases);
     const re = loadAt(xRe, n);
@@ -24,5 +27,6 @@ export function mix(
     storeWithin(outRe, n, count, differenceOfProducts(re, cos, im, sin));
     storeWithin(outIm, n, count, sumOfProducts(re, sin, im, cos));
     phases = i32x4.add(phases, advance);
-  }
+    n += 4;
+  } while (n < count);
 }
