@@ -2,7 +2,7 @@ import { fadingKernel } from "../../kernels/built/fading.js";
 import { addressOf, type Iq } from "../dsp/arena.js";
 import type { Multipath } from "../dsp/multipath.js";
 import { deriveSeed } from "../dsp/random.js";
-import { copyIq } from "../dsp/vector.js";
+import { addIq, copyIq } from "../dsp/vector.js";
 import { DopplerClock, PathGain } from "./fading.js";
 import type { InputQueue } from "./input-queue.js";
 import type { Workspace } from "./workspace.js";
@@ -23,6 +23,7 @@ interface Path {
   lagSamples: number;
   taps: number;
   readonly filter: Float32Array;
+  readonly filterAddress: number;
   /** One for each antenna pair, at index receiving·senderAntennas + sending. */
   readonly gains: readonly PathGain[];
 }
@@ -78,56 +79,75 @@ export class DelayLine {
     this.isCopy = isOneWire && steadyShare === 1 && phaseRad === 0 && amplitude === 1;
   }
 
-  /** Writes y[first], y[first + 1], … at one antenna to `out`, and may spoil the 15 samples after them. */
+  /** Writes y[first], y[first + 1], … at one antenna to `out`, and may spoil the 11 samples after them. */
   render(receiving: number, first: number, count: number, out: Iq): void {
     const { antennas, origin } = this.input;
     if (this.isCopy) {
       copyIq(antennas[0], first - this.reachBack - origin, out, 0, count);
       return;
     }
-    const { knotSpacing } = this.clock;
-    for (let done = 0; done < count; ) {
-      const sample = first + done;
-      const knotSample = Math.floor(sample / knotSpacing) * knotSpacing;
-      const length = Math.min(count - done, (knotSample + knotSpacing - sample) | 0);
-      for (let sending = 0; sending < antennas.length; sending++) {
-        for (let index = 0; index < this.pathCount; index++) {
-          const { lagSamples, taps, filter, gains } = this.paths[index];
-          const gain = gains[receiving * antennas.length + sending];
-          const at = (sample - lagSamples - origin) | 0;
-          gain.moveTo(knotSample);
-          fadingKernel.addPath(
-            addressOf(antennas[sending].re, at),
-            addressOf(antennas[sending].im, at),
-            addressOf(filter),
-            taps,
-            addressOf(gain.line),
-            (sample - knotSample) | 0,
-            sending + index === 0 ? 1 : 0,
-            addressOf(out.re, done),
-            addressOf(out.im, done),
-            length,
-          );
-        }
-      }
-      done += length;
+    for (let sending = 0; sending < antennas.length; sending++) {
+      const xRe = addressOf(antennas[sending].re, (first - origin) | 0);
+      const xIm = addressOf(antennas[sending].im, (first - origin) | 0);
+      const pair = receiving * antennas.length + sending;
+      // The kernel spoils what follows a stretch, so each further antenna is summed apart.
+      const to = sending === 0 ? out : this.workspace.partial;
+      this.renderPair(pair, first, count, xRe, xIm, addressOf(to.re), addressOf(to.im));
+      if (sending > 0) addIq(to, 0, 1, out, 0, count);
     }
   }
 
   /** The paths between the two stations' first antennas. */
   responseAt(sample: number): PathResponse[] {
-    return this.paths.slice(0, this.pathCount).map(({ delaySeconds, gains: [gain] }) => ({
-      delaySeconds,
-      re: gain.railAt(0, sample),
-      im: gain.railAt(1, sample),
-    }));
+    const value = new Float32Array(2);
+    return this.paths.slice(0, this.pathCount).map(({ delaySeconds, gains: [gain] }) => {
+      gain.evaluate(this.clock.seek(sample), value);
+      return { delaySeconds, re: value[0], im: value[1] };
+    });
+  }
+
+  /** Takes the addresses of sample `first`, in the input and in the output. */
+  private renderPair(
+    pair: number,
+    first: number,
+    count: number,
+    xRe: number,
+    xIm: number,
+    outRe: number,
+    outIm: number,
+  ): void {
+    const { clock } = this;
+    for (let done = 0; done < count; ) {
+      const afterKnot = clock.seek(first + done);
+      const length = Math.min(count - done, clock.knotSpacing - afterKnot);
+      for (let index = 0; index < this.pathCount; index++) {
+        const { lagSamples, taps, filterAddress, gains } = this.paths[index];
+        const from = (done - lagSamples) * Float32Array.BYTES_PER_ELEMENT;
+        const to = done * Float32Array.BYTES_PER_ELEMENT;
+        gains[pair].follow();
+        fadingKernel.addPath(
+          xRe + from,
+          xIm + from,
+          filterAddress,
+          taps,
+          gains[pair].lineAddress,
+          afterKnot,
+          index === 0 ? 1 : 0,
+          outRe + to,
+          outIm + to,
+          length,
+        );
+      }
+      done += length;
+    }
   }
 
   private newPath(): Path {
     const { arena, interpolator } = this.workspace;
     const pairs = this.receivingAntennas * this.input.station.antennas;
     const gains = Array.from({ length: pairs }, () => new PathGain(arena, this.clock));
-    return { delaySeconds: 0, lagSamples: 0, taps: 0, filter: arena.f32(interpolator.span), gains };
+    const filter = arena.f32(interpolator.span);
+    return { delaySeconds: 0, lagSamples: 0, taps: 0, filter, filterAddress: addressOf(filter), gains };
   }
 
   private setDelay(path: Path, delaySeconds: number): void {

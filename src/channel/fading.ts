@@ -13,6 +13,7 @@ const MAX_KNOT_SPACING = 2048;
 export class DopplerClock {
   /** Gains are computed at multiples of this many samples, and joined by straight lines. */
   knotSpacing = MAX_KNOT_SPACING;
+  knotSample = 0;
   private cyclesPerSample = Number.NaN; // until the first `retune`, which counts from sample 0
   private anchorSample = 0;
   private anchorCycles = 0;
@@ -31,7 +32,13 @@ export class DopplerClock {
     }
     this.cyclesPerSample = cyclesPerSample;
     const spacing = 2 ** Math.floor(Math.log2(MAX_TURN_RAD / (2 * Math.PI * cyclesPerSample)));
-    this.knotSpacing = Math.min(Math.max(spacing, 1), MAX_KNOT_SPACING);
+    this.knotSpacing = Math.min(Math.max(spacing, 1), MAX_KNOT_SPACING) | 0;
+  }
+
+  /** Moves to the last knot at or before `sample`, and returns how far that lies behind it. */
+  seek(sample: number): number {
+    this.knotSample = Math.floor(sample / this.knotSpacing) * this.knotSpacing;
+    return (sample - this.knotSample) | 0;
   }
 
   cyclesAt(sample: number): number {
@@ -45,8 +52,11 @@ export class DopplerClock {
  * Over seeds the autocorrelation is exactly J₀(2π·fd·τ); equal amplitudes give every run the mean power.
  */
 export class PathGain {
-  /** The gain at a knot and its change with each sample, each as re, im. */
-  readonly line: Float32Array;
+  /** Where the gain at a knot and its change with each sample lie, each as re, im. */
+  readonly lineAddress: number;
+  private readonly line: Float32Array;
+  private readonly ratesAddress: number;
+  private readonly phasesAddress: number;
   private readonly rates: Float64Array;
   private readonly phases: Int32Array;
   private readonly nextKnot: Float32Array = new Float32Array(2);
@@ -62,6 +72,9 @@ export class PathGain {
     this.line = arena.f32(4);
     this.rates = arena.f64(2 * SINUSOIDS);
     this.phases = arena.i32(2 * SINUSOIDS);
+    this.lineAddress = addressOf(this.line);
+    this.ratesAddress = addressOf(this.rates);
+    this.phasesAddress = addressOf(this.phases);
   }
 
   configure({ power, steadyShare, phaseRad }: PropagationPath, amplitude: number, seed: number): void {
@@ -73,27 +86,30 @@ export class PathGain {
     if (this.fadingAmplitude > 0 && seed !== this.drawnSeed) this.draw(seed);
   }
 
-  /** One rail of the gain: 0 is re, 1 is im. */
-  railAt(rail: number, sample: number): number {
-    if (this.fadingAmplitude === 0) return this.steady[rail];
-    const rates = addressOf(this.rates, rail * SINUSOIDS);
-    const phases = addressOf(this.phases, rail * SINUSOIDS);
-    const sum = fadingKernel.sumOfCosines(rates, phases, SINUSOIDS, this.clock.cyclesAt(sample));
-    return this.steady[rail] + this.fadingAmplitude * sum;
+  /** Makes the line run from the clock's present knot to the next. */
+  follow(): void {
+    const { line, nextKnot } = this;
+    const { knotSample, knotSpacing } = this.clock;
+    if (knotSample === this.knotSample) return;
+    if (knotSample !== this.knotSample + knotSpacing) this.evaluate(0, nextKnot);
+    line[0] = nextKnot[0];
+    line[1] = nextKnot[1];
+    this.evaluate(knotSpacing, nextKnot);
+    line[2] = (nextKnot[0] - line[0]) / knotSpacing;
+    line[3] = (nextKnot[1] - line[1]) / knotSpacing;
+    this.knotSample = knotSample;
   }
 
-  /** Makes `line` run from the knot at `knotSample` to the next. */
-  moveTo(knotSample: number): void {
-    if (knotSample === this.knotSample) return;
-    const { line, nextKnot } = this;
-    const { knotSpacing } = this.clock;
-    const isNext = knotSample === this.knotSample + knotSpacing;
+  /** Writes re and im of the gain, this many samples after the clock's present knot. */
+  evaluate(samplesAfterKnot: number, out: Float32Array): void {
+    const { clock, fadingAmplitude } = this;
+    const cycles = clock.cyclesAt(clock.knotSample + samplesAfterKnot);
     for (let rail = 0; rail < 2; rail++) {
-      line[rail] = isNext ? nextKnot[rail] : this.railAt(rail, knotSample);
-      nextKnot[rail] = this.railAt(rail, knotSample + knotSpacing);
-      line[2 + rail] = (nextKnot[rail] - line[rail]) / knotSpacing;
+      const rates = this.ratesAddress + rail * SINUSOIDS * Float64Array.BYTES_PER_ELEMENT;
+      const phases = this.phasesAddress + rail * SINUSOIDS * Int32Array.BYTES_PER_ELEMENT;
+      const sum = fadingAmplitude === 0 ? 0 : fadingKernel.sumOfCosines(rates, phases, SINUSOIDS, cycles);
+      out[rail] = this.steady[rail] + fadingAmplitude * sum;
     }
-    this.knotSample = knotSample;
   }
 
   private draw(seed: number): void {

@@ -63,7 +63,7 @@ export class Route implements QueueReader {
     this.resampler = this.step === 1 && this.fraction === 0 ? undefined : workspace.resampler();
     this.resamplerReach = this.resampler?.reachSamples ?? 0;
     const minimum = Math.ceil(MIN_HISTORY_SECONDS * workspace.signal.sampleRateHz);
-    this.historySamples = Math.max(paths.reachBack, minimum) + workspace.interpolator.span + 1;
+    this.historySamples = Math.max(paths.reachBack, minimum) + workspace.interpolator.span;
   }
 
   /** How many outputs the input so far allows or, once it has ended, still reaches. */

@@ -5,7 +5,7 @@ import { type Pulse, windowedSinc } from "../dsp/pulses.js";
 /** Output is made this many samples at a time, so that all steps work within the cache. */
 export const CHUNK_SAMPLES = 2048;
 
-const REJECTION_DB = 66;
+const REJECTION_DB = 63;
 /** The share of the sample rate over which delays are accurate. The filter's length diverges at 1. */
 const MIN_OCCUPIED = 0.61;
 const MAX_OCCUPIED = 0.95;
@@ -41,6 +41,8 @@ export class Workspace {
   readonly phasor: Iq;
   /** One chunk on the sender's clock, with room for a fast clock and the resampler's reach. */
   readonly faded: Iq;
+  /** One sending antenna's share of it. */
+  readonly partial: Iq;
   readonly spare: Iq;
   private bank: PolyphaseFilter | undefined;
 
@@ -49,11 +51,16 @@ export class Workspace {
     readonly signal: SignalShape,
   ) {
     const occupied = (signal.bandwidthHz ?? 1.22 * signal.chipRateHz) / signal.sampleRateHz;
-    this.interpolator = windowedSinc(Math.min(Math.max(occupied, MIN_OCCUPIED), MAX_OCCUPIED), REJECTION_DB);
+    this.interpolator = windowedSinc(
+      Math.min(Math.max(occupied, MIN_OCCUPIED), MAX_OCCUPIED),
+      REJECTION_DB,
+      2,
+    );
     this.ones = arena.iq(CHUNK_SAMPLES);
     this.ones.re.fill(1);
     this.phasor = arena.iq(CHUNK_SAMPLES);
     this.faded = arena.iq(2 * CHUNK_SAMPLES);
+    this.partial = arena.iq(2 * CHUNK_SAMPLES);
     this.spare = arena.iq(CHUNK_SAMPLES);
   }
 

@@ -52,8 +52,8 @@ export function raisedCosine(rollOff: number, timeChips: number): number {
  * An interpolator, with time in samples, that is flat over the central `occupied` share of the
  * sample rate and rejects that band's images by about `rejectionDb` (Kaiser's design rules).
  */
-export function windowedSinc(occupied: number, rejectionDb: number): Pulse {
+export function windowedSinc(occupied: number, rejectionDb: number, spanMultiple = 4): Pulse {
   if (!(occupied > 0 && occupied < 1)) throw new RangeError(`occupied must lie in (0, 1), got ${occupied}`);
-  const span = roundUp((rejectionDb - 7.95) / (14.36 * (1 - occupied)), 4);
+  const span = roundUp((rejectionDb - 7.95) / (14.36 * (1 - occupied)), spanMultiple);
   return underKaiserWindow(sinc, span, 0.1102 * (rejectionDb - 8.7));
 }
