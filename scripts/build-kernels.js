@@ -4,7 +4,9 @@ import { mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { digestOf, filesBelow, root, textOf } from "./tree.js";
 
-const OPTIONS = "-O3 --noAssert --runtime stub --enable simd --importMemory --noExportMemory --use abort=";
+// --debug keeps the functions' names for profilers.
+const OPTIONS =
+  "-O3 --debug --noAssert --runtime stub --enable simd --importMemory --noExportMemory --use abort=";
 
 /**
  * Marks helpers for inlining. V8 does not inline WebAssembly calls, and AssemblyScript's own

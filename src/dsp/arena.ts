@@ -87,12 +87,23 @@ export class Arena {
   }
 }
 
-export function isInArena(view: View): boolean {
-  return view.buffer === buffer;
+/** A view's `buffer` and `byteOffset` are slow getters, so each view is checked once and remembers its address. */
+const ADDRESS = Symbol("address");
+type MarkedView = View & { readonly [ADDRESS]?: number };
+
+export function isInArena(view: MarkedView): boolean {
+  return view[ADDRESS] !== undefined || view.buffer === buffer;
+}
+
+function mark(view: View): number {
+  if (view.buffer !== buffer) throw new TypeError("a kernel needs an array that comes from an Arena");
+  Object.defineProperty(view, ADDRESS, { value: view.byteOffset });
+  return view.byteOffset;
 }
 
 /** Where element `index` of an arena's array lies, for a kernel. */
-export function addressOf(view: View, index = 0): number {
-  if (view.buffer !== buffer) throw new TypeError("a kernel needs an array that comes from an Arena");
-  return view.byteOffset + index * view.BYTES_PER_ELEMENT;
+export function addressOf(view: MarkedView, index = 0): number {
+  // The commonest type has its own branch, which V8 then specialises.
+  if (view instanceof Float32Array) return (view[ADDRESS] ?? mark(view)) + 4 * index;
+  return (view[ADDRESS] ?? mark(view)) + index * view.BYTES_PER_ELEMENT;
 }

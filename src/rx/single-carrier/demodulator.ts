@@ -83,8 +83,11 @@ export class Demodulator implements ReceiverProbes {
     this.refineChannel();
   }
 
-  /** Runs the detector until every packet's CRC has passed, or it has no stage left. */
-  detect(delivery: Delivery): void {
+  /**
+   * Runs the detector until every packet's CRC has passed, or it has no stage left. `isThorough` asks
+   * for one more estimate from the decided chips, which no packet needs but which sharpens the offsets.
+   */
+  detect(delivery: Delivery, isThorough: boolean): void {
     const { detector, estimator, frame, knownChips, received } = this;
     const { report } = delivery;
     let pending = report.packetOk.length;
@@ -93,9 +96,9 @@ export class Demodulator implements ReceiverProbes {
       report.iterations++;
       if (detector.iterate(this.payloadReceived, this.payloadChannel))
         pending -= this.confirmPackets(delivery);
-      this.refineChannel();
+      if (isThorough || (pending > 0 && report.iterations < detector.maxIterations)) this.refineChannel();
     }
-    const exactChips = pending === 0 ? estimator.channel.chipCount : frame.leadChips;
+    const exactChips = isThorough && pending === 0 ? estimator.channel.chipCount : frame.leadChips;
     this.noisePower = estimator.noisePower(received, knownChips, exactChips);
     this.signalPower = frame.payload.meanPower * estimator.powerGain(exactChips);
     const { blockCount, mainDelay, tapCount, taps } = estimator.channel;

@@ -158,7 +158,7 @@ export class SingleCarrierReceiver implements Receiver {
     const { power } = this.frontEnd.conditioner;
     synchroniser.settle();
     delivery.beginFrame(this.header, startSample);
-    demodulator.detect(delivery);
+    demodulator.detect(delivery, synchroniser.wantsSharpOffsets);
     synchroniser.observeOffsets();
     estimates.cfoHz = synchroniser.cyclesPerSample * this.options.sampleRateHz;
     estimates.clockPpm = synchroniser.clock.clockError * 1e6;

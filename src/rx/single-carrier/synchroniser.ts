@@ -14,6 +14,8 @@ const CARRIER_MEMORY_SECONDS = 0.15;
 const SETTLED_CYCLES = 0.15;
 const SETTLED_CHIPS = 0.1;
 const MAX_READINGS = 8;
+/** The offsets are measured from decided chips in this many first frames, and then in one of this many. */
+const SHARP_FRAME_SPACING = 16;
 /** The delay spread is remembered through frames in which one path hides the others. */
 const SPREAD_MEMORY = 0.995;
 
@@ -56,6 +58,10 @@ export class Synchroniser {
   /** When the present frame's first chip arrives on its strongest path. */
   get startTime(): number {
     return this.locator.peakTime;
+  }
+
+  get wantsSharpOffsets(): boolean {
+    return this.carrierFrames < SHARP_FRAME_SPACING || this.carrierFrames % SHARP_FRAME_SPACING === 0;
   }
 
   /** Looks for a frame at this time and offset. Nothing that is tracked changes until its header has passed. */
