@@ -2,6 +2,7 @@ import type { ParameterSchema } from "../common/parameters.js";
 import type { Arena } from "../dsp/arena.js";
 import type { Multipath } from "../dsp/multipath.js";
 import type { ChipDetector, ChipFormat, ChipModulator } from "./chips.js";
+import type { DownlinkMapping, UplinkMapping } from "./grid.js";
 
 export type Parameters = Record<string, unknown>;
 
@@ -54,4 +55,6 @@ export interface Scheme<P extends Parameters = Parameters> {
   slots(parameters: P): readonly Slot[];
   createIdealLink(arena: Arena, parameters: P, options: IdealOptions): IdealLink;
   readonly chips?: ChipMapping<P>;
+  readonly uplink?: UplinkMapping<P>;
+  readonly downlink?: DownlinkMapping<P>;
 }
