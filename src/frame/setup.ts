@@ -1,5 +1,6 @@
 import type { ParameterSchema } from "../common/parameters.js";
 import type { Parameters, Scheme, Slot } from "../schemes/scheme.js";
+import type { FeedbackFormat } from "./feedback.js";
 
 /** All that the two ends of a link must agree on. Plain JSON: it crosses threads and goes into recordings. */
 export interface Setup {
@@ -34,8 +35,12 @@ export interface AirLayout {
   /** The stations that send data, and those that receive it. */
   readonly senders: readonly StationShape[];
   readonly listeners: readonly StationShape[];
-  /** Whether listeners also transmit to senders, through the same antennas. */
+  /** Whether listeners also transmit to senders. The way back uses each station's first antenna. */
   readonly twoWay: boolean;
+  /** The messages of a two-way layout. */
+  readonly feedback?: FeedbackFormat;
+  /** The side whose stations are terminals, station k being user k; the other has one base station. */
+  readonly terminalsAre?: "senders" | "listeners";
 }
 
 /** A way to put a scheme's output on the air, with preamble, header and pilots. */

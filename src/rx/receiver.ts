@@ -1,4 +1,5 @@
 import type { Iq } from "../dsp/arena.js";
+import type { FeedbackOutlet, FeedbackStatus, TerminalStatus } from "../frame/feedback.js";
 import type { Chunk } from "../frame/payload.js";
 import type { Setup } from "../frame/setup.js";
 
@@ -35,6 +36,10 @@ export interface ReceiverOptions {
   readonly onPacket?: (chunk: Readonly<Chunk>, frame: Readonly<FrameReport>) => void;
   readonly onFrame?: (frame: Readonly<FrameReport>) => void;
   readonly onEvent?: (event: ReceiverEvent, atSample: number) => void;
+  /** One line for the log, such as that a terminal has vanished. Say each change once. */
+  readonly onNote?: (level: "info" | "warn", message: string) => void;
+  /** The way back, if the layout is two-way and the run has one. */
+  readonly outlet?: FeedbackOutlet;
 }
 
 export interface PacketCounters {
@@ -91,6 +96,9 @@ export interface Receiver {
   readonly slotCounters: readonly Readonly<PacketCounters>[];
   readonly estimates: Readonly<ReceiverEstimates>;
   readonly probes: ReceiverProbes;
+  /** A base station has a row for each terminal, and a mobile its own. */
+  readonly terminals?: readonly Readonly<TerminalStatus>[];
+  readonly feedback?: Readonly<FeedbackStatus>;
   /** Takes the first `count` samples of each antenna. Ordinary arrays will do. */
   write(antennas: readonly Iq[], count: number): void;
   /** No more samples will come: decodes a frame that ends with the stream. */

@@ -1,4 +1,5 @@
 import type { Iq } from "../dsp/arena.js";
+import type { FeedbackInlet, FeedbackStatus } from "../frame/feedback.js";
 import type { PayloadSource } from "../frame/payload.js";
 import type { Setup } from "../frame/setup.js";
 
@@ -15,6 +16,10 @@ export interface TransmitterOptions {
   readonly frames?: number;
   /** The number of the first frame; 0 by default. */
   readonly firstFrame?: number;
+  /** Whether anything will reach its `inlet`. If not, it runs open loop from the first sample. */
+  readonly hasFeedback?: boolean;
+  /** One line for the log, such as that the loop has opened. Say each change once. */
+  readonly onNote?: (level: "info" | "warn", message: string) => void;
 }
 
 export interface TransmitterCounters {
@@ -26,6 +31,9 @@ export interface TransmitterCounters {
 /** Packets in, samples out. It knows nothing of threads, clocks or files. */
 export interface Transmitter {
   readonly counters: Readonly<TransmitterCounters>;
+  /** In a two-way layout. */
+  readonly inlet?: FeedbackInlet;
+  readonly feedback?: Readonly<FeedbackStatus>;
   /**
    * Writes the next samples at the start of each antenna's array, which comes from an Arena.
    * Returns how many: fewer than `count` only when the run is over.
