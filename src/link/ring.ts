@@ -74,19 +74,16 @@ export function createRingMemory(shape: BlockShape): RingMemory {
   return { ...shape, buffer: new SharedArrayBuffer(bytes) };
 }
 
-/** A queue of blocks from one producer to one consumer, in one thread or two. No call waits. */
+/** A queue of blocks from one producer to one consumer, in one thread or two. No call waits or wakes. */
 export class Ring {
   readonly shape: BlockShape;
   private readonly power: Float64Array;
   private readonly state: Int32Array;
   private readonly slots: readonly Slot[];
-  private readonly wakePeer: () => void;
 
-  /** `wakePeer` is called after each change that the other end may be waiting for. */
-  constructor(memory: RingMemory, wakePeer: () => void = () => {}) {
+  constructor(memory: RingMemory) {
     const { buffer, antennas, capacitySamples } = memory;
     this.shape = memory;
-    this.wakePeer = wakePeer;
     this.power = new Float64Array(buffer, 0, 1);
     let endBytes = this.power.byteLength;
     const place = (words: number): number => {
@@ -133,7 +130,6 @@ export class Ring {
     if (this.abandoned) return;
     copySlot(block, this.slots[Atomics.load(this.state, PUSHED) & (RING_SLOTS - 1)]);
     Atomics.add(this.state, PUSHED, 1);
-    this.wakePeer();
   }
 
   /** Needs `canPop`. Returns false at the end. */
@@ -141,18 +137,15 @@ export class Ring {
     if (this.blocks === 0) return false;
     copySlot(this.slots[Atomics.load(this.state, POPPED) & (RING_SLOTS - 1)], block);
     Atomics.add(this.state, POPPED, 1);
-    this.wakePeer();
     return true;
   }
 
   /** No more blocks will come. */
   close(): void {
     Atomics.store(this.state, CLOSED, 1);
-    this.wakePeer();
   }
 
   abandon(): void {
     Atomics.store(this.state, ABANDONED, 1);
-    this.wakePeer();
   }
 }

@@ -72,10 +72,8 @@ async function sink({ arena, ports }: Site, { name, format, info }: SamplesPlan)
 export async function assemble(arena: Arena, board: Board, assignment: Assignment): Promise<Stage> {
   const { plan, wiring, index } = assignment;
   const { head, channel, tail, layout, sampleRateHz } = plan;
-  const join = (ring: number, peer: number): Ring =>
-    wiring.rings[ring] && new Ring(wiring.rings[ring], () => board.wake(peer));
-  const before = previousStage(wiring, index);
-  const ports = { input: join(before, before), output: join(index, (index + 1) % wiring.stages.length) };
+  const join = (ring: number): Ring => wiring.rings[ring] && new Ring(wiring.rings[ring]);
+  const ports = { input: join(previousStage(wiring, index)), output: join(index) };
   const site = { arena, plan, board, ports };
 
   const name = wiring.stages[index];

@@ -39,7 +39,7 @@ export class Crew {
     this.plan = plan;
     this.wiring = wire({ ...plan, transmits: plan.head.kind === "transmit", emulates, receives });
     this.tailIndex = emulates ? 2 : 1;
-    this.rings = this.wiring.rings.map((memory) => new Ring(memory, () => this.board.wakeAll()));
+    this.rings = this.wiring.rings.map((memory) => new Ring(memory));
     this.threads = this.wiring.stages.map(threadFor);
     this.reports = this.threads.map(() => ({ samples: 0 }));
     for (const [index, thread] of this.threads.entries())
@@ -135,6 +135,7 @@ export class Crew {
     this.board.endWork(index);
     this.rings[previousStage(this.wiring, index)]?.abandon();
     this.rings[index]?.close();
+    this.board.wakeAll();
     if (failure !== undefined || index === this.tailIndex) this.windDown();
     return failure;
   }

@@ -2,6 +2,7 @@
 import { type MessagePort, parentPort, receiveMessageOnPort } from "node:worker_threads";
 import { Arena } from "../../dsp/arena.js";
 import type { Stage } from "../stages/stage.js";
+import { previousStage } from "../wiring.js";
 import { assemble } from "./assemble.js";
 import { Board, nowMs } from "./board.js";
 import { type Assignment, failureOf, type Message, type Order } from "./messages.js";
@@ -41,7 +42,7 @@ function pacerOf({ stage, board, wiring }: Job): Pacer {
 }
 
 function stepToEnd(job: Job): void {
-  const { stage, board, index, plan } = job;
+  const { stage, board, index, plan, wiring } = job;
   const pacer = plan.paced && index === 0 ? pacerOf(job) : undefined;
   let requestsServed = 0;
   let isFinishing = false;
@@ -68,6 +69,9 @@ function stepToEnd(job: Job): void {
     board.beginWork(index);
     stage.step();
     board.endWork(index);
+    // Outside the timed part: a woken thread may take this core, which is not this stage's load.
+    board.wake((index + 1) % wiring.stages.length);
+    board.wake(previousStage(wiring, index));
   }
 }
 
