@@ -28,7 +28,7 @@ export abstract class Stage<P extends Ports = Ports> {
   done = false;
   /** How many samples of the first station it has handled. */
   samples = 0;
-  protected readonly ports: P;
+  readonly ports: P;
   private readonly notes: Note[] = [];
 
   constructor(ports: P) {

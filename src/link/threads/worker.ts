@@ -1,6 +1,7 @@
 // A stage's thread: it obeys orders between runs, and steps its stage during one.
 import { type MessagePort, parentPort, receiveMessageOnPort } from "node:worker_threads";
 import { Arena } from "../../dsp/arena.js";
+import { RING_SLOTS } from "../ring.js";
 import type { Stage } from "../stages/stage.js";
 import { previousStage } from "../wiring.js";
 import { assemble } from "./assemble.js";
@@ -71,7 +72,8 @@ function stepToEnd(job: Job): void {
     board.endWork(index);
     // Outside the timed part: a woken thread may take this core, which is not this stage's load.
     board.wake((index + 1) % wiring.stages.length);
-    board.wake(previousStage(wiring, index));
+    const mayHaveBeenFull = (stage.ports.input?.blocks ?? 0) >= RING_SLOTS - 1;
+    if (mayHaveBeenFull) board.wake(previousStage(wiring, index));
   }
 }
 
