@@ -2,6 +2,7 @@ import type { ParameterSchema } from "../common/parameters.js";
 import type { Arena } from "../dsp/arena.js";
 import type { Multipath } from "../dsp/multipath.js";
 import type { ChipDetector, ChipFormat, ChipModulator } from "./chips.js";
+import type { Claim, Experiment } from "./experiment.js";
 import type { DownlinkMapping, UplinkMapping } from "./grid.js";
 
 export type Parameters = Record<string, unknown>;
@@ -57,4 +58,8 @@ export interface Scheme<P extends Parameters = Parameters> {
   readonly chips?: ChipMapping<P>;
   readonly uplink?: UplinkMapping<P>;
   readonly downlink?: DownlinkMapping<P>;
+  /** The paper: authors, title, where and when it appeared. */
+  readonly citation?: string;
+  readonly experiments?: readonly Experiment<P>[];
+  readonly claims?: readonly Claim<P>[];
 }
