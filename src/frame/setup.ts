@@ -30,6 +30,13 @@ export interface AirLayout {
   readonly signalPower: number;
   /** A frame's data energy over `signalPower`·`frameSeconds`; the rest is pilot, preamble and header. */
   readonly dataEnergyShare: number;
+  /**
+   * The emulator's SNR over the scheme's Eb/N0, as a ratio. By default Eb is one sender's data energy
+   * over its equal share of the slots' bits, as each receive antenna gets it.
+   */
+  readonly snrPerEbn0?: number;
+  /** How long its loops need to settle, which a sweep does not count. By default 0.1 if two-way, else 0. */
+  readonly warmUpSeconds?: number;
   /** Slot i carries stream i. */
   readonly slots: readonly Slot[];
   /** The stations that send data, and those that receive it. */
