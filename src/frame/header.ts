@@ -3,19 +3,16 @@
 //   bytes 3-4: run id    byte 5: setup tag (low 6 bits), pattern (bit 6), last (bit 7)
 //   byte 6: the scheme's own bits    bytes 7-8: CRC-16 of all before
 import type { Arena } from "../dsp/arena.js";
-import { packBits, unpackBits } from "../dsp/bits.js";
-import { type ConvolutionalCode, ConvolutionalEncoder, codedBitCount } from "../fec/convolutional.js";
 import { crc16 } from "../fec/crc.js";
-import { ViterbiDecoder } from "../fec/viterbi.js";
 import type { Slot } from "../schemes/scheme.js";
+import { ShortBlockCodec, shortBlockCodedBits } from "./short-block.js";
 
 export const AIR_FORMAT_VERSION = 1;
 export const FRAME_NUMBER_MODULUS = 2 ** 20;
 
 const HEADER_BYTES = 9;
 const CRC_AT = 7;
-const CODE: ConvolutionalCode = { constraintLength: 7, generators: [0o133, 0o171, 0o165] };
-export const HEADER_CODED_BITS = codedBitCount(CODE, 8 * HEADER_BYTES);
+export const HEADER_CODED_BITS = shortBlockCodedBits(HEADER_BYTES);
 
 export interface Header {
   version: number;
@@ -48,41 +45,28 @@ export function setupTagOf(slots: readonly Slot[]): number {
 
 /** Turns headers into coded bits, and back. */
 export class HeaderCodec {
-  private readonly bytes: Uint8Array;
-  private readonly fields: DataView;
-  private readonly bits: Uint8Array;
-  private readonly coded: Uint8Array;
-  private readonly encoder: ConvolutionalEncoder;
-  private readonly decoder: ViterbiDecoder;
+  private readonly block: ShortBlockCodec;
 
   constructor(arena: Arena) {
-    this.bytes = arena.u8(HEADER_BYTES);
-    this.fields = new DataView(this.bytes.buffer, this.bytes.byteOffset, HEADER_BYTES);
-    this.bits = arena.u8(8 * HEADER_BYTES);
-    this.coded = arena.u8(HEADER_CODED_BITS);
-    this.encoder = new ConvolutionalEncoder(arena, CODE, 8 * HEADER_BYTES);
-    this.decoder = new ViterbiDecoder(arena, CODE, 8 * HEADER_BYTES);
+    this.block = new ShortBlockCodec(arena, HEADER_BYTES);
   }
 
   /** Writes the coded bits as +1 for 0 and −1 for 1. */
   encode(header: Readonly<Header>, signs: Float32Array): void {
-    const { bytes, coded, fields } = this;
+    const { bytes, fields } = this.block;
     bytes[0] = header.version | ((header.frameNumber >> 16) << 4);
     fields.setUint16(1, header.frameNumber, true);
     fields.setUint16(3, header.runId, true);
     bytes[5] = header.setupTag | (header.isPattern ? 0x40 : 0) | (header.isLast ? 0x80 : 0);
     bytes[6] = header.schemeBits;
     fields.setUint16(CRC_AT, crc16(bytes, 0, CRC_AT), true);
-    unpackBits(bytes, this.bits);
-    this.encoder.encode(this.bits, coded);
-    for (let n = 0; n < HEADER_CODED_BITS; n++) signs[n] = 1 - 2 * coded[n];
+    this.block.encode(signs);
   }
 
   /** Fills `header` and returns true if the CRC passes. `llrs` may have any scale. */
   decode(llrs: Float32Array, header: Header): boolean {
-    const { bytes, fields } = this;
-    this.decoder.decode(llrs, this.bits);
-    packBits(this.bits, bytes);
+    const { bytes, fields } = this.block;
+    this.block.decode(llrs);
     if (fields.getUint16(CRC_AT, true) !== crc16(bytes, 0, CRC_AT)) return false;
     header.version = bytes[0] & 0x0f;
     header.frameNumber = ((bytes[0] >> 4) << 16) | fields.getUint16(1, true);

@@ -5,6 +5,7 @@ import { powerOfTwo, real, whole } from "../common/parameters.js";
 import { powerFromDb } from "../common/units.js";
 import type { ChipFormat } from "../schemes/chips.js";
 import type { ChipMapping, Parameters, Scheme } from "../schemes/scheme.js";
+import type { BurstShape } from "./preamble.js";
 import type { AirLayout, Waveform } from "./setup.js";
 
 /** Silence that ends a frame, so that its echoes die before the next begins. */
@@ -32,12 +33,11 @@ const schema = z.object({
 export type SingleCarrierParameters = z.infer<typeof schema>;
 
 /** Everything about a frame that follows from the setup. */
-export interface SingleCarrierFrame extends SingleCarrierParameters {
+export interface SingleCarrierFrame extends Readonly<SingleCarrierParameters>, BurstShape {
   readonly mapping: ChipMapping<Parameters>;
   readonly payload: ChipFormat;
   /** Preamble and header. */
   readonly leadChips: number;
-  readonly frameChips: number;
 }
 
 export function singleCarrierFrame(scheme: Scheme, parameters: Parameters): SingleCarrierFrame {
@@ -49,6 +49,7 @@ export function singleCarrierFrame(scheme: Scheme, parameters: Parameters): Sing
   const leadChips = own.preambleChips + own.headerChips;
   return {
     ...own,
+    chipRateHz: payload.chipRateHz,
     mapping: scheme.chips,
     payload,
     leadChips,

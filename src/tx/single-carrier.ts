@@ -30,7 +30,7 @@ export class SingleCarrierTransmitter implements Transmitter {
     this.packetiser = new Packetiser(arena, scheme.slots(parameters), options);
     this.counters = this.packetiser.counters;
     this.modulator = frame.mapping.createModulator(arena, parameters);
-    this.leadIn = new LeadIn(arena, frame);
+    this.leadIn = new LeadIn(arena, frame, frame.payload.meanPower);
     this.leadChips = arena.iq(frame.leadChips);
     this.leadIn.writePreamble(this.leadChips);
     this.shaper = new Resampler(arena, {

@@ -47,6 +47,12 @@ test("a lone frame decodes though the samples begin and end with its chips", () 
   expect(hsdpa.receive(between(sent, 24, 24 + hsdpa.frameSamples - guardSamples)).good).toEqual([0]);
 });
 
+test("a preamble is found wherever it lies across the end of one stretch of the search", () => {
+  const frame = hsdpa.impair(hsdpa.transmit({ frames: 1 }), { snr: 30, cfo: 30e3 });
+  const missed = upTo(150).filter((n) => hsdpa.receive(joined(signalOf(3200 + n), frame)).packetsOk !== 1);
+  expect(missed).toEqual([]);
+});
+
 test("joining in the middle of a frame loses only that frame", () => {
   const heard = hsdpa.impair(hsdpa.transmit({ frames: 4 }), { channel: "veha", snr: 25, cfo: 40e3 });
   const anyStart = fc.integer({ min: 1200, max: hsdpa.frameSamples });

@@ -3,7 +3,7 @@ import { Oscillator } from "../../dsp/oscillator.js";
 import { PolyphaseFilter } from "../../dsp/polyphase.js";
 import { rootRaisedCosine } from "../../dsp/pulses.js";
 import { clearIq } from "../../dsp/vector.js";
-import type { SingleCarrierFrame } from "../../frame/single-carrier.js";
+import type { BurstShape } from "../../frame/preamble.js";
 import { Conditioner } from "../conditioner.js";
 import { SampleHistory } from "../sample-history.js";
 
@@ -30,8 +30,8 @@ export class FrontEnd {
   private readonly frameSamples: number;
   private tunedFirst = 0;
 
-  constructor(arena: Arena, frame: SingleCarrierFrame, sampleRateHz: number) {
-    const samplesPerChip = sampleRateHz / frame.payload.chipRateHz;
+  constructor(arena: Arena, frame: BurstShape, sampleRateHz: number) {
+    const samplesPerChip = sampleRateHz / frame.chipRateHz;
     this.samplesPerChip = samplesPerChip;
     this.filter = new PolyphaseFilter(arena, rootRaisedCosine(frame.rollOff), samplesPerChip);
     this.frameSamples = Math.ceil(frame.frameChips * samplesPerChip);

@@ -1,9 +1,7 @@
 import { vectorKernel } from "../../../kernels/built/vector.js";
 import { type Arena, addressOf, type Iq } from "../../dsp/arena.js";
-import { correlate } from "../../dsp/correlator.js";
 import { HEADER_CODED_BITS, type Header } from "../../frame/header.js";
-import type { LeadIn } from "../../frame/lead-in.js";
-import type { SingleCarrierFrame } from "../../frame/single-carrier.js";
+import type { LeadIn, LeadInShape } from "../../frame/lead-in.js";
 import type { TrainingEstimator } from "./training.js";
 
 /** Noise agrees with a given header by this many standard deviations once in 10⁹ tries. */
@@ -15,7 +13,7 @@ export class HeaderReader {
   private readonly preambleChips: number;
   private readonly combined: Iq;
 
-  constructor(arena: Arena, frame: SingleCarrierFrame, leadIn: LeadIn) {
+  constructor(arena: Arena, frame: LeadInShape, leadIn: LeadIn) {
     this.leadIn = leadIn;
     this.preambleChips = frame.preambleChips;
     this.combined = arena.iq(frame.headerChips);
@@ -32,27 +30,15 @@ export class HeaderReader {
     header: Header,
   ): boolean {
     const { combined, leadIn } = this;
-    const { channel, firstDelay, endDelay } = training;
-    const start = this.preambleChips + firstDelay;
-    correlate(
-      received,
-      start,
-      channel.taps,
-      firstDelay,
-      endDelay - firstDelay,
-      1,
-      combined,
-      0,
-      combined.re.length,
-    );
-    leadIn.gatherHeader(combined);
-    const llrs = addressOf(leadIn.llrs);
+    training.rake(received, this.preambleChips, combined, combined.re.length);
+    leadIn.repeater.gather(combined);
+    const llrs = addressOf(leadIn.repeater.llrs);
     const energy = vectorKernel.dot(llrs, llrs, HEADER_CODED_BITS);
     if (!(energy > 0)) return false;
-    if (leadIn.codec.decode(leadIn.llrs, header)) return true;
+    if (leadIn.codec.decode(leadIn.repeater.llrs, header)) return true;
     if (expected === undefined) return false;
-    leadIn.codec.encode(expected, leadIn.signs);
-    const agreement = vectorKernel.dot(llrs, addressOf(leadIn.signs), HEADER_CODED_BITS);
+    leadIn.codec.encode(expected, leadIn.repeater.signs);
+    const agreement = vectorKernel.dot(llrs, addressOf(leadIn.repeater.signs), HEADER_CODED_BITS);
     if (agreement < MATCH_DEVIATIONS * Math.sqrt(energy)) return false;
     Object.assign(header, expected);
     return true;

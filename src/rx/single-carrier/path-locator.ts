@@ -1,7 +1,7 @@
 import type { Arena, Iq } from "../../dsp/arena.js";
 import { FftCorrelator } from "../../dsp/fft-correlator.js";
 import { indexOfMax } from "../../dsp/vector.js";
-import type { SingleCarrierFrame } from "../../frame/single-carrier.js";
+import type { BurstShape } from "../../frame/preamble.js";
 import type { FrontEnd } from "./front-end.js";
 
 /** Taps kept before the first path and after the last, for the pulse's tails. */
@@ -34,7 +34,7 @@ export class PathLocator {
   /** Power by delay in half chips, with the expected time in the middle. */
   private readonly profile: Float32Array;
 
-  constructor(arena: Arena, frame: SingleCarrierFrame, frontEnd: FrontEnd, preamble: Iq) {
+  constructor(arena: Arena, frame: BurstShape, frontEnd: FrontEnd, preamble: Iq) {
     const lags = 2 * frame.delaySpanChips + 16;
     this.frontEnd = frontEnd;
     this.spanChips = frame.delaySpanChips;

@@ -4,8 +4,7 @@ import { type Arena, addressOf, type Iq } from "../../dsp/arena.js";
 import { FftCorrelator } from "../../dsp/fft-correlator.js";
 import { Oscillator } from "../../dsp/oscillator.js";
 import { energyOf, indexOfMax, multiplyConjugateIq, sumOf } from "../../dsp/vector.js";
-import type { LeadIn } from "../../frame/lead-in.js";
-import type { SingleCarrierFrame } from "../../frame/single-carrier.js";
+import type { BurstShape, Preamble } from "../../frame/preamble.js";
 import type { FrontEnd } from "./front-end.js";
 
 /** DC is taken out over runs of this many chips, so that a strong signal just before leaves no trace. */
@@ -35,7 +34,7 @@ export class PreambleSearch {
   metric = 0;
   readonly threshold: number;
   private readonly frontEnd: FrontEnd;
-  private readonly leadIn: LeadIn;
+  private readonly preamble: Preamble;
   private readonly halfChips: number;
   private readonly maxShiftChips: number;
   private readonly hopChips: number;
@@ -48,21 +47,22 @@ export class PreambleSearch {
   private sumRe = 0;
   private sumIm = 0;
 
-  constructor(arena: Arena, frame: SingleCarrierFrame, frontEnd: FrontEnd, leadIn: LeadIn) {
+  constructor(arena: Arena, frame: BurstShape, frontEnd: FrontEnd, preamble: Preamble) {
     const halfChips = frame.preambleChips / 2;
-    const size = Math.max(2048, 4 * halfChips);
-    const maxCyclesPerChip = Math.min(frame.maxCfoHz / frame.payload.chipRateHz, MAX_CYCLES_PER_CHIP);
+    const size = Math.max(Math.min(2048, 8 * halfChips), 4 * halfChips);
+    const maxCyclesPerChip = Math.min(frame.maxCfoHz / frame.chipRateHz, MAX_CYCLES_PER_CHIP);
     this.frontEnd = frontEnd;
-    this.leadIn = leadIn;
+    this.preamble = preamble;
     this.halfChips = halfChips;
     this.maxShiftChips = Math.ceil(1.05 * maxCyclesPerChip * halfChips) + 1;
     this.hopChips = size - halfChips;
     // Following up an alarm costs in proportion to the chirp's length squared.
     this.threshold = -Math.log(FALSE_ALARM_SHARE * (256 / halfChips) ** 2);
     this.correlator = new FftCorrelator(arena, size);
-    this.correlator.setReference(leadIn.chirp, halfChips);
+    this.correlator.setReference(preamble.chirp, halfChips);
     this.phases = [arena.iq(size), arena.iq(size)];
     this.work = arena.iq(halfChips);
+    this.time = (-halfChips / 2) * frontEnd.samplesPerChip; // an offset can put the chirp's peak before its start
     this.metrics = arena.f32(this.hopChips);
   }
 
@@ -76,13 +76,12 @@ export class PreambleSearch {
   step(): boolean {
     const { samplesPerChip } = this.frontEnd;
     const peakTime = this.time + this.findChirp() * samplesPerChip;
-    if (this.metric <= this.threshold) {
-      this.time += this.hopChips * samplesPerChip;
-      return false;
-    }
-    // A false peak may have hidden a true one, so the search goes on from close behind it.
+    this.time += this.hopChips * samplesPerChip;
+    if (this.metric <= this.threshold) return false;
+    // A false peak may have hidden a true one, so the search goes on from close behind it. It never
+    // skips past the stretch's end, where the peak may be the flank of one just beyond.
     const isFound = this.findSync(peakTime);
-    this.time = peakTime + (isFound ? 2 : this.halfChips / 2) * samplesPerChip;
+    this.time = Math.min(this.time, peakTime + (isFound ? 2 : this.halfChips / 2) * samplesPerChip);
     return isFound;
   }
 
@@ -116,16 +115,30 @@ export class PreambleSearch {
         addressOf(metrics),
         this.hopChips,
       );
-      const best = indexOfMax(metrics, 0, this.hopChips);
-      if (metrics[best] <= this.metric) continue;
+      const best = this.earliestPeak();
+      const isApart = Math.abs(best - peakChips) > 2 * this.halfChips;
+      const areTwo = isApart && Math.min(metrics[best], this.metric) > this.threshold;
+      if (areTwo ? best > peakChips : metrics[best] <= this.metric) continue;
       this.metric = metrics[best];
       peakChips = best + phase / 2;
     }
     return peakChips;
   }
 
+  /** The highest peak, unless another that passes the threshold comes a whole preamble before it. */
+  private earliestPeak(): number {
+    const { metrics } = this;
+    let peak = indexOfMax(metrics, 0, this.hopChips);
+    while (peak > 2 * this.halfChips) {
+      const earlier = indexOfMax(metrics, 0, peak - 2 * this.halfChips);
+      if (metrics[earlier] <= this.threshold) break;
+      peak = earlier;
+    }
+    return peak;
+  }
+
   private findSync(peakTime: number): boolean {
-    const { halfChips, maxShiftChips, leadIn } = this;
+    const { halfChips, maxShiftChips, preamble } = this;
     const { samplesPerChip } = this.frontEnd;
     const firstTime = peakTime - maxShiftChips * samplesPerChip;
     this.readPhases(firstTime, roundUp(2 * (halfChips + maxShiftChips) + 1, DC_RUN_CHIPS));
@@ -136,7 +149,7 @@ export class PreambleSearch {
       const chips = this.phases[half & 1];
       const start = (half >> 1) + halfChips;
       this.oscillator.tune((maxShiftChips - half / 2) / halfChips);
-      this.project(chips, start, leadIn.sync);
+      this.project(chips, start, preamble.sync);
       const metric = (this.sumRe ** 2 + this.sumIm ** 2) / energyOf(chips, start, halfChips);
       if (!(metric > bestMetric)) continue;
       bestMetric = metric;
@@ -148,9 +161,9 @@ export class PreambleSearch {
     let cyclesPerChip = (best / 2 - maxShiftChips) / halfChips;
     for (let round = 0; round < 2; round++) {
       this.oscillator.tune(-cyclesPerChip);
-      this.project(this.phases[best & 1], best >> 1, leadIn.chirp);
+      this.project(this.phases[best & 1], best >> 1, preamble.chirp);
       const { sumRe, sumIm } = this;
-      this.project(this.phases[best & 1], (best >> 1) + halfChips, leadIn.sync);
+      this.project(this.phases[best & 1], (best >> 1) + halfChips, preamble.sync);
       const turnRad = Math.atan2(
         this.sumIm * sumRe - this.sumRe * sumIm,
         this.sumRe * sumRe + this.sumIm * sumIm,

@@ -57,17 +57,16 @@ export class SingleCarrierReceiver implements Receiver {
     const scheme = schemeNamed(options.setup.scheme);
     const slots = scheme.slots(parameters);
     const frame = singleCarrierFrame(scheme, parameters);
-    const leadIn = new LeadIn(arena, frame);
+    const leadIn = new LeadIn(arena, frame, frame.payload.meanPower);
     this.options = options;
     this.frontEnd = new FrontEnd(arena, frame, options.sampleRateHz);
-    this.search = new PreambleSearch(arena, frame, this.frontEnd, leadIn);
+    this.search = new PreambleSearch(arena, frame, this.frontEnd, leadIn.preamble);
     this.probes = new Demodulator(arena, frame, leadIn, frame.mapping.createDetector(arena, parameters));
     this.synchroniser = new Synchroniser(arena, frame, this.frontEnd, leadIn, this.probes);
     this.delivery = new Delivery(arena, slots, options);
     this.counters = this.delivery.counters;
     this.slotCounters = this.delivery.slotCounters;
     this.preambleSamples = frame.preambleChips * this.frontEnd.samplesPerChip;
-    this.search.time = -this.preambleSamples / 4; // a carrier offset can put the chirp's peak before its start
   }
 
   write(antennas: readonly Iq[], count: number): void {

@@ -50,7 +50,7 @@ export class Synchroniser {
     this.frontEnd = frontEnd;
     this.demodulator = demodulator;
     this.clock = new ClockTracker(frame.frameChips * frontEnd.samplesPerChip, frameSeconds);
-    this.locator = new PathLocator(arena, frame, frontEnd, leadIn.preamble);
+    this.locator = new PathLocator(arena, frame, frontEnd, leadIn.preamble.chips);
     this.offsets = new ResidualOffsets(arena, frame.rollOff, demodulator.estimator.channel.tapCount);
     this.slowestCarrierGain = Math.min(0.5, frameSeconds / CARRIER_MEMORY_SECONDS);
   }
@@ -137,7 +137,8 @@ export class Synchroniser {
   observeOffsets(): void {
     const { offsets } = this;
     offsets.measure(this.demodulator.estimator, false);
-    this.clock.observeClockError(this.readingClockError + offsets.clockError, offsets.clockVariance);
+    if (this.wantsSharpOffsets)
+      this.clock.observeClockError(this.readingClockError + offsets.clockError, offsets.clockVariance);
     const measured = this.readingCycles + offsets.cyclesPerChip / this.frontEnd.samplesPerChip;
     const gain = Math.max(1 / ++this.carrierFrames, this.slowestCarrierGain);
     this.cyclesPerSample += gain * (measured - this.cyclesPerSample);

@@ -1,5 +1,6 @@
 import type { Arena, Iq } from "../../dsp/arena.js";
 import { CHIP_MARGIN, ChipChannel } from "../../dsp/chip-channel.js";
+import { correlate } from "../../dsp/correlator.js";
 import { FftCorrelator } from "../../dsp/fft-correlator.js";
 import { clearIq, energyOf } from "../../dsp/vector.js";
 import { TAIL_TAPS } from "./path-locator.js";
@@ -24,6 +25,8 @@ export class TrainingEstimator {
   /** The taps from `firstDelay` to before `endDelay` hold every path. */
   firstDelay = 0;
   endDelay = 0;
+  /** What the first round left unexplained, for each sample. */
+  noisePower = 0;
   private readonly residual: Iq;
   private readonly correlator: FftCorrelator;
 
@@ -47,7 +50,8 @@ export class TrainingEstimator {
     for (let round = 0; round < 2; round++) {
       channel.convolveOnto(known, -1, received, residual, usable);
       correlator.correlate(residual, usable);
-      tapNoise = energyOf(residual, 0, usable) / usable / knownEnergy;
+      this.noisePower = energyOf(residual, 0, usable) / usable;
+      tapNoise = this.noisePower / knownEnergy;
       channel.activeCount = 0;
       for (let delay = 0; delay < tapCount; delay++) {
         const re = taps.re[delay] + update.re[delay];
@@ -59,6 +63,22 @@ export class TrainingEstimator {
       }
     }
     this.findSpan(mainDelay, tapNoise);
+  }
+
+  /** Combines all paths for `count` chips from chip `start`: out[n] = Σ_l conj(h[l])·r[start + n + l]. */
+  rake(received: Iq, start: number, out: Iq, count: number): void {
+    const { channel, firstDelay, endDelay } = this;
+    correlate(
+      received,
+      start + firstDelay,
+      channel.taps,
+      firstDelay,
+      endDelay - firstDelay,
+      1,
+      out,
+      0,
+      count,
+    );
   }
 
   private findSpan(mainDelay: number, tapNoise: number): void {
