@@ -1,0 +1,41 @@
+// The values come from an independent simulation. A tolerance is 3.5 standard errors plus 4 %.
+import { checkReferencePoints } from "./support.js";
+
+checkReferencePoints("ci-dscdma", [
+  { keys: "channel=awgn stages=1", ebn0Db: 6, ber: 2.41e-3, frames: 200, tolerance: 1.1 },
+  { keys: "channel=awgn commonPower=1 stages=1", ebn0Db: 6, ber: 2.41e-3, frames: 200, tolerance: 1.1 },
+  {
+    keys: "channel=awgn interleaver=perfect commonPower=1 stages=1",
+    ebn0Db: 6,
+    ber: 1.24e-1,
+    frames: 200,
+    tolerance: 1.1,
+  },
+  { keys: "channel=fixed stages=1", ebn0Db: 7, ber: 2.02e-2, frames: 200, tolerance: 1.1 },
+  { keys: "channel=fixed stages=2", ebn0Db: 7, ber: 3.23e-3, frames: 200, tolerance: 1.1 },
+  { keys: "channel=fixed", ebn0Db: 7, ber: 1.22e-3, frames: 200, tolerance: 1.15 },
+  { keys: "channel=fixed interleaver=none", ebn0Db: 7, ber: 4.15e-3, frames: 200, tolerance: 1.15 },
+  { keys: "channel=fixed interleaver=none", ebn0Db: 10, ber: 6.13e-4, frames: 200, tolerance: 1.2 },
+  { keys: "interleaver=none receiver=rake", ebn0Db: 8, ber: 6.0e-2, frames: 1000, tolerance: 1.1 },
+  { keys: "interleaver=none receiver=mfb", ebn0Db: 8, ber: 6.17e-3, frames: 1000, tolerance: 1.3 },
+  { keys: "stages=1", ebn0Db: 10, ber: 7.57e-3, frames: 1000, tolerance: 1.25 },
+  { keys: "stages=2", ebn0Db: 10, ber: 2.35e-3, frames: 1000, tolerance: 1.45 },
+  { keys: "", ebn0Db: 6, ber: 1.94e-2, frames: 1000, tolerance: 1.25 },
+  { keys: "", ebn0Db: 10, ber: 1.75e-3, frames: 1000, tolerance: 1.55 },
+  { keys: "interleaver=none", ebn0Db: 10, ber: 3.54e-3, frames: 1000, tolerance: 1.35 },
+  { keys: "interleaver=perfect", ebn0Db: 10, ber: 1.43e-3, frames: 1000, tolerance: 1.6 },
+  { keys: "Q=64", ebn0Db: 10, ber: 1.65e-3, frames: 1000, tolerance: 1.55 },
+  { keys: "L=8 codes=14", ebn0Db: 10, ber: 2.64e-3, frames: 1000, tolerance: 1.45 },
+  { keys: "L=16", ebn0Db: 10, ber: 3.52e-3, frames: 1000, tolerance: 1.35 },
+  { keys: "speedKmh=0", ebn0Db: 8, ber: 8.98e-3, frames: 1000, tolerance: 1.4 },
+  { keys: "receiver=weighted eq=fde", ebn0Db: 10, ber: 1.37e-3, frames: 1000, tolerance: 1.55 },
+  { keys: "channel=fixed fec=conv12", ebn0Db: 3, ber: 1.76e-2, frames: 200, tolerance: 1.15 },
+  {
+    keys: "channel=fixed fec=conv12 receiver=turbo eq=fde",
+    ebn0Db: 3,
+    ber: 1.87e-3,
+    frames: 200,
+    tolerance: 1.35,
+  },
+  { keys: "fec=conv12 receiver=turbo eq=fde", ebn0Db: 5, ber: 1.48e-2, frames: 1000, tolerance: 1.6 },
+]);
