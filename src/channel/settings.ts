@@ -87,6 +87,17 @@ export const emulatorSchema = z.object({
   bits: whole("Bits of the converter, which spans ±clip; 0 is off", upTo(24)),
   dropRate: real("Mean number of unannounced gaps a second", upTo(1e4)),
   dropLength: whole("Samples lost in each gap", { min: 1, max: 1e7, default: 1000 }),
+  terminalPpm: real("Terminals' crystals are spread over ± this, in ppm of carrier and clock", upTo(200)),
+  terminalRange: real("Terminals' distances are spread from 0 to this, in m", upTo(1e5)),
+  terminalSpread: real("From the weakest terminal to the strongest, in dB; snr is the middle", upTo(80)),
+  feedbackSnr: z
+    .union([z.literal("same"), z.number().min(-60).max(150)], {
+      error: "must be same, or a number from -60 to 150",
+    })
+    .default("same")
+    .describe("SNR of the reverse path, in dB; same follows snr"),
+  feedbackDelay: real("Added delay of the reverse path, in s", upTo(0.5)),
+  feedbackLoss: real("Share of feedback bursts that are lost whatever the SNR", upTo(1)),
 });
 
 export type EmulatorSettings = z.infer<typeof emulatorSchema>;

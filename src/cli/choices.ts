@@ -4,7 +4,7 @@ import { checkEmulatorSettings, type EmulatorSettings, emulatorSchema } from "..
 import { InputError } from "../common/errors.js";
 import { applySettings, quote } from "../common/settings.js";
 import { checkSampleRate, DEFAULT_PROFILE, layoutOf, schemaOf, setupOf } from "../frame/profiles.js";
-import type { Setup } from "../frame/setup.js";
+import type { AirLayout, Setup } from "../frame/setup.js";
 import type { Air } from "../link/plan.js";
 import { EMULATOR_PREFIX, isMapping, readConfig } from "./config.js";
 import { CHANNEL_FLAGS, type ChannelFlags, type RadioFlags, type SetupFlags } from "./flags.js";
@@ -68,7 +68,11 @@ function recordedSetup({ name, info }: NamedSource): Setup | undefined {
 }
 
 /** A profile replaces a recording's setup, and keys change it. */
-export function airOf({ profile, keys }: Choices, { rate }: RadioFlags, source?: NamedSource): Air {
+export function airOf(
+  { profile, keys }: Choices,
+  { rate, terminal }: RadioFlags & { readonly terminal?: number },
+  source?: NamedSource,
+): Air {
   const recorded = source && profile === undefined ? recordedSetup(source) : undefined;
   const setup = setupOf(profile ?? recorded?.profile ?? DEFAULT_PROFILE, {
     ...recorded?.parameters,
@@ -77,7 +81,20 @@ export function airOf({ profile, keys }: Choices, { rate }: RadioFlags, source?:
   const layout = layoutOf(setup);
   const sampleRateHz = rate ?? source?.info.sampleRateHz ?? layout.defaultSampleRateHz;
   checkSampleRate(layout, sampleRateHz);
-  return { setup, layout, sampleRateHz };
+  return {
+    setup,
+    layout: terminal === undefined ? layout : narrowed(layout, terminal),
+    sampleRateHz,
+    terminal,
+  };
+}
+
+function narrowed(layout: AirLayout, terminal: number): AirLayout {
+  const side = layout.terminalsAre;
+  if (side === undefined) throw new InputError("--terminal needs a profile with several terminals");
+  const count = layout[side].length;
+  if (terminal >= count) throw new InputError(`--terminal must be from 0 to ${count - 1}, got ${terminal}`);
+  return { ...layout, [side]: [layout[side][terminal]] };
 }
 
 /** A scheme's own channel keys look like the emulator's, and would otherwise be ignored in silence. */

@@ -13,13 +13,13 @@ import type { RadioFlags } from "./flags.js";
 
 const RUN_IDS = 2 ** 16;
 
-type Role = "source" | "target";
+export type Role = "source" | "target";
 
 function antennasOf(stations: readonly StationShape[]): number {
   return stations.reduce((sum, { antennas }) => sum + antennas, 0);
 }
 
-function standardised(name: string, role: Role): string {
+export function standardised(name: string, role: Role): string {
   return name === (role === "source" ? "/dev/stdin" : "/dev/stdout") ? STANDARD_STREAM : name;
 }
 
@@ -27,7 +27,7 @@ function statsOf(path: string, role: Role): Stats | undefined {
   return path === STANDARD_STREAM ? fstatSync(role === "source" ? 0 : 1) : statOf(path);
 }
 
-function isPipe(name: string): boolean {
+export function isPipe(name: string): boolean {
   return name === STANDARD_STREAM || statOf(name)?.isFile() === false;
 }
 
@@ -69,9 +69,13 @@ export function sourcePlanOf(
   const air = airOf(choices, flags, { name, info: describeSource(name, { format }) });
   const channels = antennasOf(air.layout[stations]);
   const info = describeSource(name, { format, channels });
-  if (info.channels !== channels)
+  // A recording of all terminals has one channel for each.
+  const { terminal, layout } = air;
+  const hasAll = layout.terminalsAre === stations && info.channels === layout.slots.length;
+  const onlyChannel = hasAll ? terminal : undefined;
+  if (info.channels !== channels && onlyChannel === undefined)
     throw new InputError(`${name} has ${info.channels} channel(s), but this setup needs ${channels}`);
-  return { air, head: { kind: "samples", name, format, info, isPipe: isPipe(name) } };
+  return { air, head: { kind: "samples", name, format, info, isPipe: isPipe(name), onlyChannel } };
 }
 
 export function targetPlanOf(
@@ -90,8 +94,9 @@ export function wouldFillDisk({ name }: SamplesPlan): boolean {
   return statsOf(name, "target")?.isFile() ?? true;
 }
 
-export function targetNamesOf({ tail }: RunPlan): readonly string[] {
-  return tail.kind === "samples" ? [tail.name] : tail.outputs;
+export function targetNamesOf({ tail, feedback }: RunPlan): readonly string[] {
+  if (tail.kind === "samples") return [tail.name];
+  return feedback?.kind === "samples" ? [...tail.outputs, feedback.name] : tail.outputs;
 }
 
 /** Equal for two names of one regular file, whether or not it exists yet. */
@@ -102,16 +107,20 @@ function identityOf(path: string, role: Role): string | undefined {
 }
 
 /** Refuses an output that is also an input, a config file or another output, by whatever name. */
-export function checkNothingOverwritten({ head, tail }: RunPlan, configPath?: string): void {
+export function checkNothingOverwritten({ head, tail, feedback }: RunPlan, configPath?: string): void {
   const behind = ({ name }: SamplesPlan, role: Role): string[] =>
     name === STANDARD_STREAM ? [name] : filesOf(name, role);
-  const sources = head.kind === "samples" ? behind(head, "source") : head.inputs;
+  const wayBack = (role: Role): string[] => (feedback?.kind === "samples" ? behind(feedback, role) : []);
+  const sources = head.kind === "samples" ? behind(head, "source") : [...head.inputs, ...wayBack("source")];
+  const targets = tail.kind === "samples" ? behind(tail, "target") : [...tail.outputs, ...wayBack("target")];
+  if ([sources, targets].some((paths) => paths.filter((path) => path === STANDARD_STREAM).length > 1))
+    throw new InputError("--feedback cannot share - with another flag; use a named pipe");
   const taken = new Map<string | undefined, string>();
   const label = (path: string, role: Role): string =>
     path === STANDARD_STREAM ? `standard ${role === "source" ? "input" : "output"}` : path;
   for (const path of configPath === undefined ? sources : [...sources, configPath])
     taken.set(identityOf(path, "source"), `its own input, ${label(path, "source")}`);
-  for (const path of tail.kind === "samples" ? behind(tail, "target") : tail.outputs) {
+  for (const path of targets) {
     const identity = identityOf(path, "target");
     if (identity !== undefined && taken.has(identity))
       throw new InputError(

@@ -71,7 +71,7 @@ async function carryOut(plan: RunPlan, flags: CommonFlags, warnings: readonly st
   } finally {
     clearInterval(statusTimer);
     terminal.showStatus("");
-    run.close();
+    await run.close();
     await monitor?.close();
   }
 }

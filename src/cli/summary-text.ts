@@ -1,7 +1,9 @@
 // A run's result and its progress, for people.
 import { formatQuantity } from "../common/quantity.js";
 import { describeChannel } from "../link/describe.js";
+import type { FeedbackSummary } from "../link/feedback/status.js";
 import type { Gap, GapCause } from "../link/payload/reassembler.js";
+import type { TerminalSummary } from "../link/terminals.js";
 import type { Totals } from "../link/totals.js";
 import { tableOf } from "./output.js";
 import type { OutputSummary, PacketSummary, ReceptionSummary, RunSummary, Summary } from "./summary.js";
@@ -46,16 +48,48 @@ function outputRows(output: OutputSummary): Row[] {
   ];
 }
 
+/** `text` for a figure that is known, as an item for a flattened list. */
+function known(value: number | null, text: (value: number) => string): string[] {
+  return value === null ? [] : [text(value)];
+}
+
+function terminalRow(row: TerminalSummary): Row {
+  const parts = [
+    row.state,
+    known(row.joinedSeconds, (seconds) => `first at ${seconds.toFixed(2)} s`),
+    known(row.snrDb, (db) => `SNR ${db.toFixed(1)} dB`),
+    known(row.cfoHz, (hz) => formatQuantity(Math.round(hz), "Hz")),
+    known(row.clockPpm, (ppm) => `${Number(ppm.toFixed(1))} ppm`),
+    known(row.timingSeconds, (seconds) => `${Number((1e6 * seconds).toFixed(2))} µs`),
+    `${row.packetsOk} ok, ${row.packetsFailed} failed`,
+    known(row.iterationsPerPacket, (mean) => `${mean.toFixed(2)} iterations`),
+  ];
+  return [`Terminal ${row.terminal}`, parts.flat().join(", ")];
+}
+
+function feedbackRow({ state, index, ageSeconds, lossShare, rateBps }: FeedbackSummary): Row {
+  const parts = [
+    state === "mismatch" ? "the ends have different codebook versions" : `loop ${state}`,
+    known(index, (value) => `index ${value}`),
+    known(ageSeconds, (seconds) => `age ${(1e3 * seconds).toFixed(1)} ms`),
+    known(lossShare, (share) => `${(100 * share).toFixed(1)} % lost`),
+    known(rateBps, (rate) => formatQuantity(Math.round(rate), "bit/s")),
+  ];
+  return ["Feedback", parts.flat().join(", ")];
+}
+
 function receptionRows(received: ReceptionSummary): Row[] {
   const { framesDetected, framesMissed, packetsOk, packetsFailed, packetsMissed, streams } = received;
   const { snrDb, cfoHz, clockPpm, lockLosses, invalidValues } = received;
   const expected = packetsOk + packetsFailed + packetsMissed;
   // Rounded down, so that 100 % means all.
   const share = expected > 0 ? ` (${Math.floor((1e4 * packetsOk) / expected) / 100} %)` : "";
+  const deviation = received.clockPpmDeviation ?? 0;
+  const doubt = deviation >= 1 ? ` ± ${deviation.toFixed(0)}` : "";
   const estimates = [
     snrDb === null ? [] : `SNR ${snrDb.toFixed(1)} dB`,
     cfoHz === null ? [] : `carrier offset ${formatQuantity(Math.round(cfoHz), "Hz")}`,
-    clockPpm === null ? [] : `clock ${Number(clockPpm.toFixed(1))} ppm`,
+    clockPpm === null ? [] : `clock ${Number(clockPpm.toFixed(1))}${doubt} ppm`,
   ].flat();
   const rows: Row[] = [
     ["Frames", `${framesDetected} detected, ${framesMissed} missed, lock lost ${lockLosses} times`],
@@ -65,6 +99,7 @@ function receptionRows(received: ReceptionSummary): Row[] {
     ["Estimates", framesDetected > 0 ? estimates.join(", ") : "none: no frame was detected"],
   ];
   if (invalidValues > 0) rows.push(["Input", `${invalidValues} values were NaN or too large, and read as 0`]);
+  if (received.terminals) return [...rows, ...received.terminals.map(terminalRow)];
   for (const stream of streams.length > 1 ? streams : []) {
     const owner = `user ${stream.user}${stream.layer === undefined ? "" : ` ${stream.layer}`}`;
     const packets = `${stream.packetsOk} ok, ${stream.packetsFailed} failed`;
@@ -98,6 +133,7 @@ export function summaryText({ run, sent, received }: Summary): string {
     ]);
   if (clippedValues > 0) rows.push(["Clipped", `${clippedValues} values did not fit the sample format`]);
   if (received) rows.push(...receptionRows(received));
+  if (run.feedback) rows.push(feedbackRow(run.feedback));
   return tableOf([...rows, ...speedRows(run), ...(received?.outputs.flatMap(outputRows) ?? [])]);
 }
 

@@ -3,10 +3,12 @@ import { statOf } from "../../hardware/files.js";
 import type { EmulatorSettings } from "../channel/settings.js";
 import { dbFromPower } from "../common/units.js";
 import type { Setup } from "../frame/setup.js";
-import { finiteOrNull } from "../link/describe.js";
+import { feedbackOf, finiteOrNull } from "../link/describe.js";
+import type { FeedbackSummary } from "../link/feedback/status.js";
 import type { Gap, StreamOutcome } from "../link/payload/reassembler.js";
 import type { RunPlan } from "../link/plan.js";
 import type { Reception } from "../link/report.js";
+import { type TerminalSummary, terminalSummaries } from "../link/terminals.js";
 import type { Totals } from "../link/totals.js";
 import type { PacketCounters } from "../rx/receiver.js";
 import type { TransmitterCounters } from "../tx/transmitter.js";
@@ -37,9 +39,11 @@ export interface ReceptionSummary extends PacketSummary {
   readonly cfoHz: number | null;
   readonly clockPpm: number | null;
   readonly iterationsPerFrame: number | null;
+  readonly clockPpmDeviation: number | null;
   readonly lockLosses: number;
   readonly invalidValues: number;
   readonly streams: readonly StreamSummary[];
+  readonly terminals?: readonly TerminalSummary[];
   readonly outputs: readonly OutputSummary[];
 }
 
@@ -55,6 +59,7 @@ export interface RunSummary {
   readonly peakMemoryBytes: number;
   readonly clippedValues?: number;
   readonly signalPowerDb?: number;
+  readonly feedback?: FeedbackSummary;
   readonly seed?: number;
   readonly emulator?: EmulatorSettings;
   readonly setup: Setup;
@@ -95,15 +100,16 @@ function receptionSummary(plan: RunPlan, totals: Totals, received: Reception): R
   const { sent, seconds, outcomes = [] } = totals;
   return {
     framesDetected: counters.framesDetected,
-    framesMissed: sent ? sent.framesSent - counters.framesDetected : counters.framesMissed,
+    framesMissed: sent ? Math.max(0, sent.framesSent - counters.framesDetected) : counters.framesMissed,
     framesStale: counters.framesStale,
     packetsMissed: sent
-      ? sent.packetsSent - counters.packetsOk - counters.packetsFailed
-      : counters.framesMissed * slots.length,
+      ? Math.max(0, sent.packetsSent - counters.packetsOk - counters.packetsFailed)
+      : counters.framesMissed * (plan.terminal === undefined ? slots.length : 1),
     ...packetSummary(counters, seconds),
     snrDb: finiteOrNull(estimates.snrDb),
     cfoHz: finiteOrNull(estimates.cfoHz),
     clockPpm: finiteOrNull(estimates.clockPpm),
+    clockPpmDeviation: finiteOrNull(estimates.clockPpmDeviation),
     iterationsPerFrame: finiteOrNull(counters.iterations / counters.framesDetected),
     lockLosses: counters.lockLosses,
     invalidValues: counters.invalidValues,
@@ -113,6 +119,7 @@ function receptionSummary(plan: RunPlan, totals: Totals, received: Reception): R
       layer,
       ...packetSummary(slots[stream], seconds),
     })),
+    terminals: terminalSummaries(received),
     outputs: outputsOf(plan, outcomes),
   };
 }
@@ -135,6 +142,7 @@ export function summaryOf(command: string, plan: RunPlan, totals: Totals): Summa
     peakMemoryBytes: process.resourceUsage().maxRSS * 1024,
     clippedValues,
     signalPowerDb: signalPower && dbFromPower(signalPower),
+    feedback: feedbackOf(plan.layout, totals),
     seed: plan.channel?.seed,
     emulator: plan.channel?.settings,
     setup: plan.setup,

@@ -7,6 +7,7 @@ import { ReceiveStage } from "./stages/receive.js";
 import type { Stage } from "./stages/stage.js";
 import { TransmitStage } from "./stages/transmit.js";
 import type { Listener, Sender } from "./stations.js";
+import { withTerminals } from "./terminals.js";
 import { wire } from "./wiring.js";
 
 export interface ChainOptions {
@@ -25,8 +26,8 @@ export interface ChainOptions {
 export function runChain(arena: Arena, options: ChainOptions): void {
   const { layout, sampleRateHz, channel, senders, listeners } = options;
   const { rings } = wire({ layout, sampleRateHz, transmits: true, emulates: true, receives: true });
-  const [sent, heard, answered, returned] = rings.map((memory) => new Ring(memory));
-  const offsets = channel.senders;
+  const [sent, heard, answered, returned] = rings.flatMap((memory) => (memory ? new Ring(memory) : []));
+  const offsets = withTerminals(channel, layout).senders;
   const createListener = (station: number): Listener => listeners[station];
   const stages: Stage[] = [
     new TransmitStage(arena, { input: returned, output: sent }, { senders, sampleRateHz, offsets }),

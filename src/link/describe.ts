@@ -1,10 +1,14 @@
 import type { EmulatorSettings } from "../channel/settings.js";
+import type { AirLayout } from "../frame/setup.js";
+import { type FeedbackSummary, feedbackSummary } from "./feedback/status.js";
 import type { RunPlan } from "./plan.js";
 import type { Traces } from "./report.js";
 import type { RunDescription, Snapshot } from "./snapshot.js";
+import { terminalSummaries } from "./terminals.js";
 import { snrDbBetween, type Totals } from "./totals.js";
 
-export function describeChannel({ channel, speed, snr }: EmulatorSettings): string {
+export function describeChannel({ channel, speed, snr, taps }: EmulatorSettings): string {
+  if (taps !== "") return `taps ${taps}, ${speed} km/h, ${channel === "clean" ? "no noise" : `${snr} dB`}`;
   if (channel === "clean") return channel;
   return channel === "awgn" ? `${channel}, ${snr} dB` : `${channel}, ${speed} km/h, ${snr} dB`;
 }
@@ -22,8 +26,14 @@ export function finiteOrNull(value: number | undefined): number | null {
   return value !== undefined && Number.isFinite(value) ? value : null;
 }
 
+export function feedbackOf({ feedback }: AirLayout, totals: Totals): FeedbackSummary | undefined {
+  const { received, seconds, sendersFeedback } = totals;
+  return feedbackSummary(sendersFeedback, received?.feedback, feedback?.messageBytes ?? 0, seconds);
+}
+
 /** SNR and loads are those since `before`. */
 export function snapshotOf(
+  layout: AirLayout,
   before: Totals | undefined,
   now: Totals,
   traces: Traces,
@@ -48,6 +58,8 @@ export function snapshotOf(
     payloadBytes: counters?.payloadBytes ?? now.sent?.payloadBytesSent ?? 0,
     iterations: counters?.iterations ?? 0,
     overruns: now.overruns,
+    terminals: now.received && terminalSummaries(now.received),
+    feedback: feedbackOf(layout, now),
     stages: now.stages.map(({ name, busySeconds, overruns }, index) => {
       const load = (busySeconds - (before?.stages[index]?.busySeconds ?? 0)) / spanSeconds;
       return { name, load: Math.min(1, Math.max(0, load || 0)), ringFill: ringFill(index), overruns };

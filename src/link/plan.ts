@@ -2,12 +2,16 @@
 import type { SampleFormat, StreamInfo } from "../../hardware/stream.js";
 import type { EmulatorSettings } from "../channel/settings.js";
 import type { AirLayout, Setup } from "../frame/setup.js";
+import type { QueueMemory } from "./datagrams/queue.js";
+import type { UdpAddress } from "./datagrams/udp.js";
 
 /** The signal that all stages of a run handle. */
 export interface Air {
   readonly setup: Setup;
   readonly layout: AirLayout;
   readonly sampleRateHz: number;
+  /** Set when the layout has been narrowed to this one of its terminals. */
+  readonly terminal?: number;
 }
 
 /** How one station differs from the others in the emulator. */
@@ -46,6 +50,15 @@ export interface SamplesPlan {
   readonly info: StreamInfo;
   /** It is read once, and a call may wait for another process. */
   readonly isPipe: boolean;
+  /** Reads only this one of a recording's channels. */
+  readonly onlyChannel?: number;
+}
+
+/** Feedback that crosses a network in place of the air. */
+export interface DatagramsPlan {
+  readonly kind: "datagrams";
+  readonly address: UdpAddress;
+  readonly queue: QueueMemory;
 }
 
 /** head → emulator, if there is a channel → tail */
@@ -53,6 +66,8 @@ export interface RunPlan extends Air {
   readonly head: TransmitPlan | SamplesPlan;
   readonly channel?: ChannelPlan;
   readonly tail: ReceivePlan | SamplesPlan;
+  /** The way back, for a transmitter or a receiver that runs alone. */
+  readonly feedback?: SamplesPlan | DatagramsPlan;
   /** Holds the head to the clock. */
   readonly paced: boolean;
   /** Ends the run after this many frames: sent ones, or else detected ones. */

@@ -1,4 +1,5 @@
 // What a stage tells the main thread, a few times a second and when it ends.
+import type { FeedbackStatus, TerminalStatus } from "../frame/feedback.js";
 import type { PacketCounters, ReceiverCounters, ReceiverEstimates } from "../rx/receiver.js";
 import type { TransmitterCounters } from "../tx/transmitter.js";
 import type { StreamOutcome } from "./payload/reassembler.js";
@@ -16,6 +17,8 @@ export interface Reception {
   readonly counters: ReceiverCounters;
   readonly slots: readonly PacketCounters[];
   readonly estimates: ReceiverEstimates;
+  readonly terminals?: readonly TerminalStatus[];
+  readonly feedback?: FeedbackStatus;
 }
 
 export type Traces = Pick<Snapshot, "samples" | "symbols" | "impulseResponse" | "mainTap">;
@@ -24,6 +27,7 @@ export interface StageReport {
   /** How many samples of the first station it has handled. */
   readonly samples: number;
   readonly sent?: TransmitterCounters;
+  readonly sendersFeedback?: FeedbackStatus;
   readonly received?: Reception;
   readonly traces?: Traces;
   /** The signal power that the emulator's SNR refers to. */

@@ -1,6 +1,7 @@
 import type { EmulatorSettings } from "../channel/settings.js";
 import { InputError } from "../common/errors.js";
 import { checkSampleRate } from "../frame/profiles.js";
+import type { Bridge } from "./datagrams/udp.js";
 import { describeRun, snapshotOf } from "./describe.js";
 import type { Air, RunPlan } from "./plan.js";
 import type { Note, Traces } from "./report.js";
@@ -23,6 +24,7 @@ export class Run implements SnapshotFeed {
   private readonly onNote: (note: Note) => void;
   private readonly threads = new Map<StageName, StageThread>();
   private readonly listeners = new Set<(snapshot: Snapshot) => void>();
+  private readonly bridges: Bridge[] = [];
   private currentPlan: RunPlan;
   private crew: Crew;
   private beforeRebuild: Totals | undefined;
@@ -59,8 +61,14 @@ export class Run implements SnapshotFeed {
   }
 
   /** Builds the stages. A plan that they refuse fails here, before any file is touched. */
-  prepare(): Promise<void> {
-    return this.crew.prepare();
+  async prepare(): Promise<void> {
+    await this.crew.prepare();
+    const { feedback, head } = this.plan;
+    if (feedback?.kind !== "datagrams") return;
+    const { listenInto, sendFrom } = await import("./datagrams/udp.js");
+    this.bridges.push(
+      await (head.kind === "transmit" ? listenInto : sendFrom)(feedback.queue, feedback.address),
+    );
   }
 
   /** Starts the clock, and resolves when the last sample has passed the last stage. */
@@ -107,8 +115,9 @@ export class Run implements SnapshotFeed {
     });
   }
 
-  close(): void {
+  async close(): Promise<void> {
     for (const thread of this.threads.values()) thread.terminate();
+    await Promise.all(this.bridges.splice(0).map((bridge) => bridge.close()));
   }
 
   /** Returns whether there is more to run. A setup that a stage refuses leaves the old one running. */
@@ -153,7 +162,9 @@ export class Run implements SnapshotFeed {
 
   private publish(traces: Traces): void {
     const now = this.totals();
-    const snapshot = snapshotOf(this.atLastSnapshot, now, traces, (stage) => this.crew.ringFill(stage));
+    const snapshot = snapshotOf(this.plan.layout, this.atLastSnapshot, now, traces, (stage) =>
+      this.crew.ringFill(stage),
+    );
     this.atLastSnapshot = now;
     for (const listener of this.listeners) listener(snapshot);
   }

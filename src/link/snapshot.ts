@@ -1,4 +1,6 @@
 import type { Setup } from "../frame/setup.js";
+import type { FeedbackSummary } from "./feedback/status.js";
+import type { TerminalSummary } from "./terminals.js";
 
 export interface StageLoad {
   readonly name: string;
@@ -34,6 +36,8 @@ export interface Snapshot {
   readonly iterations: number;
   readonly overruns: number;
   readonly stages: readonly StageLoad[];
+  readonly terminals?: readonly TerminalSummary[];
+  readonly feedback?: FeedbackSummary;
   /** A run of consecutive input samples, for the spectrum. */
   readonly samples: Trace;
   /** Of the last detected frame; empty if there was none since the last snapshot. */

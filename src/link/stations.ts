@@ -13,7 +13,12 @@ export interface Listener extends Receiver {
   readonly reverse?: { read(antennas: readonly Iq[], count: number): number };
 }
 
+export interface ListenerOptions extends ReceiverOptions {
+  /** Whether anything listens to its answers; true by default. */
+  readonly hasFeedback?: boolean;
+}
+
 export interface StationFactory {
-  createTransmitter(arena: Arena, options: TransmitterOptions): Sender;
-  createReceiver(arena: Arena, options: ReceiverOptions): Listener;
+  createSender(arena: Arena, options: TransmitterOptions): Sender;
+  createListener(arena: Arena, options: ListenerOptions): Listener;
 }

@@ -41,6 +41,7 @@ export function addTotals(before: Totals | undefined, now: Totals): Totals {
     sent: now.sent && addCounters(now.sent, before.sent),
     received: now.received &&
       counters && {
+        ...now.received,
         counters,
         slots: now.received.slots.map((slot, index) => addCounters(slot, before.received?.slots[index])),
         estimates: { ...now.received.estimates, snrDb: snrDbBetween(undefined, counters) },

@@ -2,7 +2,15 @@ import { roundUp } from "../common/units.js";
 import type { AirLayout, StationShape } from "../frame/setup.js";
 import { createRingMemory, type RingMemory } from "./ring.js";
 
-export type StageName = "transmitter" | "source" | "emulator" | "receiver" | "sink" | "reverse emulator";
+export type StageName =
+  | "transmitter"
+  | "source"
+  | "emulator"
+  | "receiver"
+  | "sink"
+  | "reverse emulator"
+  | "feedback source"
+  | "feedback sink";
 
 /**
  * In a two-way link a sender hears the answer to block k just before it makes block k + LOOP_BLOCKS.
@@ -17,7 +25,7 @@ const MAX_BLOCK_SAMPLES = 32_768;
 /** A chain of stages: ring i leads from stage i to the next, and in a two-way link the last to the first. */
 export interface Wiring {
   readonly stages: readonly StageName[];
-  readonly rings: readonly RingMemory[];
+  readonly rings: readonly (RingMemory | undefined)[];
 }
 
 export interface ChainShape {
@@ -26,6 +34,8 @@ export interface ChainShape {
   readonly transmits: boolean;
   readonly emulates: boolean;
   readonly receives: boolean;
+  /** A lone transmitter hears, or a lone receiver writes, a second stream of samples. */
+  readonly hasFeedbackStream?: boolean;
 }
 
 /** About a millisecond of signal. */
@@ -33,20 +43,32 @@ export function blockSamplesAt(sampleRateHz: number): number {
   return Math.min(MAX_BLOCK_SAMPLES, roundUp(sampleRateHz * BLOCK_SECONDS, BLOCK_STEP_SAMPLES));
 }
 
-export function wire({ layout, sampleRateHz, transmits, emulates, receives }: ChainShape): Wiring {
+export function wire(shape: ChainShape): Wiring {
+  const { layout, sampleRateHz, transmits, emulates, receives, hasFeedbackStream } = shape;
   // A station with a fast clock gets more samples than a nominal block.
   const capacitySamples = (blockSamplesAt(sampleRateHz) * 33) / 32;
   const ringOf = (stations: readonly StationShape[]): RingMemory =>
     createRingMemory({ antennas: stations.map(({ antennas }) => antennas), capacitySamples });
+  const reverseRingOf = (stations: number): RingMemory =>
+    createRingMemory({ antennas: new Array(stations).fill(1), capacitySamples });
   const { senders, listeners } = layout;
   const head = transmits ? "transmitter" : "source";
   const tail = receives ? "receiver" : "sink";
+  if (hasFeedbackStream && transmits)
+    return { stages: [head, tail, "feedback source"], rings: [ringOf(senders), undefined, reverseRingOf(1)] };
+  if (hasFeedbackStream)
+    return { stages: [head, tail, "feedback sink"], rings: [ringOf(listeners), reverseRingOf(1)] };
   if (!emulates) return { stages: [head, tail], rings: [ringOf(transmits ? senders : listeners)] };
   if (!(layout.twoWay && transmits && receives))
     return { stages: [head, "emulator", tail], rings: [senders, listeners].map(ringOf) };
   return {
     stages: [head, "emulator", tail, "reverse emulator"],
-    rings: [senders, listeners, listeners, senders].map(ringOf),
+    rings: [
+      ringOf(senders),
+      ringOf(listeners),
+      reverseRingOf(listeners.length),
+      reverseRingOf(senders.length),
+    ],
   };
 }
 

@@ -1,6 +1,7 @@
 import { roundUp } from "../common/units.js";
 import type { Arena, Iq } from "../dsp/arena.js";
 import { CHIP_MARGIN } from "../dsp/chip-channel.js";
+import { Oscillator } from "../dsp/oscillator.js";
 import { clearIq, energyOf, multiplyConjugateIq, sumOf } from "../dsp/vector.js";
 import type { BurstArrival, FeedbackFormat, FeedbackInlet } from "../frame/feedback.js";
 import { FeedbackBurst } from "../frame/feedback-burst.js";
@@ -8,6 +9,10 @@ import { FrontEnd } from "./single-carrier/front-end.js";
 import { PathLocator, TAIL_TAPS } from "./single-carrier/path-locator.js";
 import { PreambleSearch } from "./single-carrier/preamble-search.js";
 import { TrainingEstimator } from "./single-carrier/training.js";
+
+/** How far the preamble's carrier estimate may turn over its own length at the lowest SNR, and the step of trials. */
+const PREAMBLE_ERROR_CYCLES = 0.1;
+const TRIAL_STEP_CYCLES = 0.15;
 
 /** Finds and decodes feedback bursts. Each is taken alone, since each may come from another terminal. */
 export class FeedbackReceiver {
@@ -20,6 +25,8 @@ export class FeedbackReceiver {
   private readonly training: TrainingEstimator;
   private readonly received: Iq;
   private readonly combined: Iq;
+  private readonly turned: Iq;
+  private readonly oscillator = new Oscillator();
   private readonly arrival: BurstArrival = { sample: 0, cfoHz: 0, signalPower: 0, noisePower: 0 };
   private hasCandidate = false;
 
@@ -38,6 +45,7 @@ export class FeedbackReceiver {
     );
     this.received = arena.iq(this.training.channel.receivedCount, CHIP_MARGIN);
     this.combined = arena.iq(chips.re.length);
+    this.turned = arena.iq(this.burst.bodyChips);
   }
 
   write(antennas: readonly Iq[], count: number): void {
@@ -80,12 +88,17 @@ export class FeedbackReceiver {
     this.readChips();
     clearIq(burst.chips, preambleChips);
     training.estimate(received, burst.chips, preambleChips, locator.mainDelay);
-    training.rake(received, preambleChips, combined, burst.bodyChips);
-    if (!burst.decode(combined)) return false;
+    const leftPerChip = this.decodeBody();
+    if (Number.isNaN(leftPerChip)) return false;
+    const coarseCycles = cyclesPerSample + leftPerChip / samplesPerChip;
 
     // Now that all its chips are known, the whole burst is a preamble.
     burst.modulate();
-    const finerCycles = cyclesPerSample + this.turnPerChip() / samplesPerChip;
+    if (leftPerChip !== 0) {
+      frontEnd.tuneFrame(time, coarseCycles);
+      this.readChips();
+    }
+    const finerCycles = coarseCycles + this.turnPerChip() / samplesPerChip;
     frontEnd.tuneFrame(time, finerCycles);
     this.readChips();
     training.estimate(received, burst.chips, combined.re.length, locator.mainDelay);
@@ -96,6 +109,26 @@ export class FeedbackReceiver {
     arrival.signalPower = power * energyOf(training.channel.taps, 0, training.channel.tapCount);
     arrival.noisePower = power * training.noisePower;
     return true;
+  }
+
+  /**
+   * The preamble leaves enough carrier offset to turn a long body, so offsets are tried outwards from 0.
+   * Returns the one at which the CRC passed, in cycles a chip, or NaN.
+   */
+  private decodeBody(): number {
+    const { burst, combined, oscillator, turned } = this;
+    const { frameChips, preambleChips } = burst.shape;
+    const step = TRIAL_STEP_CYCLES / frameChips;
+    const trials = 2 * Math.ceil(PREAMBLE_ERROR_CYCLES / preambleChips / step) + 1;
+    this.training.rake(this.received, preambleChips, combined, burst.bodyChips);
+    for (let trial = 0; trial < trials; trial++) {
+      const cyclesPerChip = step * (trial % 2 === 0 ? trial / 2 : -(trial + 1) / 2);
+      oscillator.reset((-cyclesPerChip * preambleChips) / 2); // the phase is right at the preamble's middle
+      oscillator.tune(-cyclesPerChip);
+      oscillator.mix(combined, 0, turned, 0, burst.bodyChips);
+      if (burst.decode(turned)) return cyclesPerChip;
+    }
+    return Number.NaN;
   }
 
   private readChips(): void {

@@ -6,7 +6,7 @@ function addTo(hash, value) {
   return (Math.imul(hash, 31) + Math.round(value * 1e5)) | 0;
 }
 
-export function createTransmitter(_arena, { station = 0, setup }) {
+export function createSender(_arena, { station = 0, setup }) {
   const { blocks = BLOCKS } = setup.parameters;
   const counters = { framesSent: 0, packetsSent: 0, payloadBytesSent: 0 };
   let lastHeard = 0;
@@ -36,7 +36,7 @@ export function createTransmitter(_arena, { station = 0, setup }) {
   return sender;
 }
 
-export function createReceiver(_arena, { station = 0, setup }) {
+export function createListener(_arena, { station = 0, setup }) {
   const { answers = true, stallMs = 0 } = setup.parameters;
   // `bits` holds a hash of all that it heard, so that it reaches the main thread.
   const slot = { packetsOk: 0, packetsFailed: 0, bits: 0, bitErrors: 0, payloadBytes: 0 };

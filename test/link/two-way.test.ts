@@ -6,7 +6,7 @@ import { layoutOf, setupOf } from "../../src/frame/profiles.js";
 import { runChain } from "../../src/link/chain.js";
 import type { RunPlan } from "../../src/link/plan.js";
 import { blockSamplesAt, LOOP_BLOCKS } from "../../src/link/wiring.js";
-import { createReceiver, createTransmitter } from "./toy-stations.js";
+import { createListener, createSender } from "./toy-stations.js";
 
 const sampleRateHz = 1e6;
 const station = (name: string, antennas: number) => ({ name, antennas });
@@ -39,8 +39,8 @@ function toyPlan(parameters = {}, paced = false) {
 
 function inOneThread(plan: ReturnType<typeof toyPlan>) {
   const arena = new Arena();
-  const senders = [0, 1].map((station) => createTransmitter(arena, { ...plan, station }));
-  const listeners = [0, 1].map((station) => createReceiver(arena, { ...plan, station }));
+  const senders = [0, 1].map((station) => createSender(arena, { ...plan, station }));
+  const listeners = [0, 1].map((station) => createListener(arena, { ...plan, station }));
   runChain(arena, { ...plan, senders, listeners });
   arena.release();
   return { senders, listeners, hash: listeners[0].slotCounters[0].bits + listeners[1].slotCounters[0].bits };

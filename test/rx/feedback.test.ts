@@ -56,7 +56,7 @@ test("bursts back to back, 20 dB apart, all arrive with their time, offset and S
 
 test("messages need about -2 dB, and none is ever heard wrong", () => {
   expect(exchange(200, -1).length).toBeGreaterThan(195);
-  const few = exchange(200, -5);
+  const few = exchange(200, -6);
   expect(few.length).toBeLessThan(100);
   for (const { message, truth } of few) expect(message).toEqual(truth.message);
 });

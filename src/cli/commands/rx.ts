@@ -2,6 +2,7 @@ import type { Command } from "commander";
 import { readChoices } from "../choices.js";
 import { receivePlanOf, sourcePlanOf } from "../ends.js";
 import { execute } from "../execute.js";
+import { addTerminalFlag, type FeedbackFlags, feedbackPlanOf } from "../feedback.js";
 import {
   addCommonFlags,
   addLengthFlags,
@@ -14,7 +15,7 @@ import {
   type SetupFlags,
 } from "../flags.js";
 
-interface RxFlags extends SetupFlags, RadioFlags, LengthFlags, CommonFlags {
+interface RxFlags extends SetupFlags, RadioFlags, LengthFlags, CommonFlags, FeedbackFlags {
   readonly from: string;
   readonly output?: readonly string[];
 }
@@ -23,7 +24,8 @@ async function rx(flags: RxFlags): Promise<void> {
   const { frames, duration: seconds } = flags;
   const { air, head } = sourcePlanOf(await readChoices(flags, { hasEmulator: false }), flags, "listeners");
   const tail = receivePlanOf(air, flags.output);
-  await execute("rx", { ...air, head, tail, paced: false, frames, seconds }, flags);
+  const feedback = feedbackPlanOf(air, flags, "target");
+  await execute("rx", { ...air, head, tail, feedback, paced: false, frames, seconds }, flags);
 }
 
 export function addRxCommand(program: Command): void {
@@ -32,7 +34,9 @@ export function addRxCommand(program: Command): void {
     .description("receive from a recording, a raw file or a pipe")
     .requiredOption("--from <source>", "x.sigmf-meta or its stem, a raw file, or -")
     .option("--output <file>", "write what arrives here, or to - ; repeat for further streams", collect)
+    .option("--feedback <target>", "answer the transmitter here: samples, or udp:HOST:PORT")
     .action(rx);
+  addTerminalFlag(command);
   addSetupFlags(command);
   addLengthFlags(command);
   addRadioFlags(command, { hasSamples: true });

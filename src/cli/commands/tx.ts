@@ -3,6 +3,7 @@ import { InputError } from "../../common/errors.js";
 import { airOf, readChoices } from "../choices.js";
 import { targetPlanOf, transmitPlanOf, wouldFillDisk } from "../ends.js";
 import { execute } from "../execute.js";
+import { addTerminalFlag, type FeedbackFlags, feedbackPlanOf } from "../feedback.js";
 import {
   addCommonFlags,
   addLengthFlags,
@@ -15,7 +16,7 @@ import {
   type SetupFlags,
 } from "../flags.js";
 
-interface TxFlags extends SetupFlags, RadioFlags, LengthFlags, CommonFlags {
+interface TxFlags extends SetupFlags, RadioFlags, LengthFlags, CommonFlags, FeedbackFlags {
   readonly to: string;
   readonly input?: readonly string[];
 }
@@ -27,7 +28,10 @@ async function tx(flags: TxFlags): Promise<void> {
   const tail = targetPlanOf(air, flags, "senders");
   if ((frames ?? seconds ?? flags.input) === undefined && wouldFillDisk(tail))
     throw new InputError("tx to a file needs an end: give --frames, --duration or --input");
-  await execute("tx", { ...air, head, tail, paced: false, frames, seconds }, flags);
+  const feedback = feedbackPlanOf(air, flags, "source");
+  // Unpaced, it would fill the pipe, and all that waits there would add to the feedback's age.
+  const paced = feedback !== undefined && tail.isPipe;
+  await execute("tx", { ...air, head, tail, feedback, paced, frames, seconds }, flags);
 }
 
 export function addTxCommand(program: Command): void {
@@ -36,7 +40,9 @@ export function addTxCommand(program: Command): void {
     .description("transmit into a recording, a raw file or a pipe")
     .requiredOption("--to <target>", "x.sigmf-meta or its stem, a raw file, or -")
     .option("--input <file>", "send this file, or - ; repeat for further streams", collect)
+    .option("--feedback <source>", "hear the receiver here: samples, or udp:HOST:PORT to listen on")
     .action(tx);
+  addTerminalFlag(command);
   addSetupFlags(command);
   addLengthFlags(command);
   addRadioFlags(command, { hasSamples: true });

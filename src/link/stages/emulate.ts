@@ -1,4 +1,5 @@
 import { Emulator } from "../../channel/emulator.js";
+import { BurstEraser, reversed } from "../../channel/reverse.js";
 import type { EmulatorSettings } from "../../channel/settings.js";
 import type { Arena } from "../../dsp/arena.js";
 import { deriveSeed } from "../../dsp/random.js";
@@ -6,6 +7,7 @@ import type { AirLayout } from "../../frame/setup.js";
 import type { ChannelPlan } from "../plan.js";
 import type { StageReport } from "../report.js";
 import { Block } from "../ring.js";
+import { withTerminals } from "../terminals.js";
 import { type Ports, Stage } from "./stage.js";
 
 export interface EmulateOptions {
@@ -16,16 +18,13 @@ export interface EmulateOptions {
   readonly reverse: boolean;
 }
 
-/** The same two oscillators, seen from the other end. */
-function reversed(settings: EmulatorSettings): EmulatorSettings {
-  return { ...settings, cfo: -settings.cfo, ppm: -settings.ppm / (1 + settings.ppm / 1e6) };
-}
-
 export class EmulateStage extends Stage<Required<Ports>> {
   private readonly arena: Arena;
   private readonly options: EmulateOptions;
   private readonly sent: Block;
   private readonly heard: Block;
+  private readonly erasers: readonly BurstEraser[];
+  private lossShare: number;
   private emulator: Emulator;
   private signalPower: number;
   private inputEnded = false;
@@ -33,7 +32,12 @@ export class EmulateStage extends Stage<Required<Ports>> {
   constructor(arena: Arena, ports: Required<Ports>, options: EmulateOptions) {
     super(ports);
     this.arena = arena;
-    this.options = options;
+    this.options = { ...options, channel: withTerminals(options.channel, options.layout) };
+    this.lossShare = options.channel.settings.feedbackLoss;
+    const lossSeed = deriveSeed(options.channel.seed, "loss");
+    this.erasers = options.reverse
+      ? options.layout.listeners.map((_, s) => new BurstEraser(deriveSeed(lossSeed, s)))
+      : [];
     this.sent = new Block(arena, ports.input.shape);
     this.heard = new Block(arena, ports.output.shape);
     this.signalPower = options.layout.signalPower;
@@ -42,6 +46,7 @@ export class EmulateStage extends Stage<Required<Ports>> {
 
   override retune(settings: EmulatorSettings): void {
     this.emulator.update(this.options.reverse ? reversed(settings) : settings);
+    this.lossShare = settings.feedbackLoss;
   }
 
   step(): void {
@@ -72,13 +77,16 @@ export class EmulateStage extends Stage<Required<Ports>> {
       this.signalPower = input.measuredPower;
       this.emulator = this.createEmulator();
     }
+    for (let s = 0; s < this.erasers.length; s++)
+      this.erasers[s].erase(sent.stations[s][0], sent.counts[s], this.lossShare);
     for (let s = 0; s < sent.counts.length; s++) this.emulator.write(s, sent.stations[s], sent.counts[s]);
   }
 
   private createEmulator(): Emulator {
     const { layout, sampleRateHz, channel, reverse } = this.options;
-    const senders = layout.senders.map(({ antennas }, s) => ({ ...channel.senders?.[s], antennas }));
-    const listeners = layout.listeners.map(({ antennas }, s) => ({ ...channel.listeners?.[s], antennas }));
+    const [senders, listeners] = (["senders", "listeners"] as const).map((side) =>
+      layout[side].map(({ antennas }, s) => ({ ...channel[side]?.[s], antennas: reverse ? 1 : antennas })),
+    );
     return new Emulator(this.arena, {
       settings: reverse ? reversed(channel.settings) : channel.settings,
       seed: reverse ? deriveSeed(channel.seed, "reverse") : channel.seed,

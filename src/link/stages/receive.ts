@@ -1,5 +1,7 @@
 import type { Arena, Iq } from "../../dsp/arena.js";
+import { addIq } from "../../dsp/vector.js";
 import type { PacketCounters, ReceiverEvent, ReceiverOptions } from "../../rx/receiver.js";
+import { mergeFeedback } from "../feedback/status.js";
 import type { PayloadOutput } from "../payload/output.js";
 import { addCounters, type Note, type Reception, type StageReport, type Traces } from "../report.js";
 import { Block, type Ring } from "../ring.js";
@@ -12,7 +14,7 @@ export interface ReceivePorts {
   readonly output?: Ring;
 }
 
-export type ListenerHooks = Pick<ReceiverOptions, "onPacket" | "onFrame" | "onEvent">;
+export type ListenerHooks = Pick<ReceiverOptions, "onPacket" | "onFrame" | "onEvent" | "onNote">;
 
 export interface ReceiveOptions {
   readonly createListener: (station: number, hooks: ListenerHooks) => Listener;
@@ -39,6 +41,7 @@ export class ReceiveStage extends Stage<ReceivePorts> {
   private readonly listeners: readonly Listener[];
   private readonly heard: Block;
   private readonly answer: Block | undefined;
+  private readonly spare: readonly Iq[];
   private readonly probe: Iq;
   /** Set at the frame limit, since the rest of that block may hold further frames. */
   private atLimit: Reception | undefined;
@@ -52,6 +55,7 @@ export class ReceiveStage extends Stage<ReceivePorts> {
     this.outputs = options.outputs ?? [];
     this.heard = new Block(arena, ports.input.shape);
     this.answer = ports.output && new Block(arena, ports.output.shape);
+    this.spare = [arena.iq(this.heard.capacitySamples)];
     this.probe = arena.iq(MAX_PROBE_POINTS);
     this.listeners = this.heard.stations.map((_, s) => options.createListener(s, this.hooksOf(s)));
   }
@@ -89,9 +93,14 @@ export class ReceiveStage extends Stage<ReceivePorts> {
   private answerSenders(): void {
     const { listeners, heard, answer } = this;
     if (answer === undefined) return;
-    for (let s = 0; s < listeners.length; s++) {
+    for (let s = 0; s < answer.counts.length; s++) {
       answer.counts[s] = listeners[s].reverse?.read(answer.stations[s], heard.counts[s]) ?? 0;
       answer.padTo(s, heard.counts[s]);
+    }
+    // Listeners that share one stream add up in it.
+    for (let s = answer.counts.length; s < listeners.length; s++) {
+      const count = listeners[s].reverse?.read(this.spare, heard.counts[0]) ?? 0;
+      addIq(this.spare[0], 0, 1, answer.antennas[0], 0, count);
     }
     this.ports.output?.push(answer);
   }
@@ -104,6 +113,7 @@ export class ReceiveStage extends Stage<ReceivePorts> {
       onFrame: (): void => {
         if (station === 0 && ++this.framesDetected === this.options.frames) this.atLimit = this.reception();
       },
+      onNote: (level, message): void => this.note(level, message),
       onEvent: (event, atSample): void => {
         const [level, message] = EVENT_NOTES[event];
         const fields = { station, seconds: Number((atSample / this.options.sampleRateHz).toFixed(4)) };
@@ -123,6 +133,10 @@ export class ReceiveStage extends Stage<ReceivePorts> {
       counters: { ...first.counters, ...slots.reduce(addCounters) },
       slots,
       estimates: { ...first.estimates },
+      terminals:
+        first.terminals &&
+        this.listeners.flatMap(({ terminals = [] }) => terminals.map((row) => ({ ...row }))),
+      feedback: mergeFeedback(this.listeners.map(({ feedback }) => feedback)),
     };
   }
 

@@ -1,4 +1,6 @@
 import type { Arena } from "../../dsp/arena.js";
+import type { FeedbackDatagrams } from "../feedback/datagrams.js";
+import { mergeFeedback } from "../feedback/status.js";
 import type { StationOffsets } from "../plan.js";
 import { addCounters, type StageReport } from "../report.js";
 import { Block, type Ring } from "../ring.js";
@@ -17,6 +19,9 @@ export interface TransmitOptions {
   readonly sampleRateHz: number;
   /** A sender with a fast clock makes more samples a block, so that none falls behind the others. */
   readonly offsets?: readonly StationOffsets[];
+  /** Feedback from another process is heard as it comes, and never waited for. */
+  readonly isFeedbackForeign?: boolean;
+  readonly datagrams?: FeedbackDatagrams;
 }
 
 export class TransmitStage extends Stage<TransmitPorts> {
@@ -24,10 +29,14 @@ export class TransmitStage extends Stage<TransmitPorts> {
   private readonly samplesPerBlock: readonly number[];
   private readonly sent: Block;
   private readonly heard: Block | undefined;
+  private readonly options: TransmitOptions;
   private blocks = 0;
+  private samplesHeard = 0;
 
-  constructor(arena: Arena, ports: TransmitPorts, { senders, sampleRateHz, offsets }: TransmitOptions) {
+  constructor(arena: Arena, ports: TransmitPorts, options: TransmitOptions) {
     super(ports);
+    const { senders, sampleRateHz, offsets } = options;
+    this.options = options;
     this.senders = senders;
     this.samplesPerBlock = senders.map(
       (_, s) => blockSamplesAt(sampleRateHz) * (1 + (offsets?.[s]?.clockPpm ?? 0) / 1e6),
@@ -37,6 +46,7 @@ export class TransmitStage extends Stage<TransmitPorts> {
   }
 
   override get ready(): boolean {
+    if (this.options.isFeedbackForeign) return this.ports.output.canPush || this.hasForeignBlock;
     return this.blocks < LOOP_BLOCKS ? this.ports.output.canPush : super.ready;
   }
 
@@ -46,7 +56,13 @@ export class TransmitStage extends Stage<TransmitPorts> {
       this.end();
       return;
     }
-    if (this.blocks >= LOOP_BLOCKS) this.hearListeners();
+    if (this.options.isFeedbackForeign) {
+      while (this.hasForeignBlock) this.hearListeners();
+      this.options.datagrams?.deliverTo(senders);
+      if (!ports.output.canPush) return;
+    } else if (this.blocks >= LOOP_BLOCKS) {
+      this.hearListeners();
+    }
 
     let isAnySending = false;
     for (let s = 0; s < senders.length; s++) {
@@ -73,8 +89,14 @@ export class TransmitStage extends Stage<TransmitPorts> {
     return {
       samples: this.samples,
       sent: { ...all.reduce(addCounters), framesSent },
+      sendersFeedback: mergeFeedback(this.senders.map(({ feedback }) => feedback)),
       traces: withTraces ? tracesOfSamples(this.sent.antennas[0], this.sent.counts[0]) : undefined,
     };
+  }
+
+  /** A recording of feedback could otherwise be heard long before its time. */
+  private get hasForeignBlock(): boolean {
+    return (this.ports.input?.blocks ?? 0) > 0 && this.samplesHeard < this.samples;
   }
 
   private countDue(sender: number): number {
@@ -85,6 +107,10 @@ export class TransmitStage extends Stage<TransmitPorts> {
   private hearListeners(): void {
     const { senders, heard } = this;
     if (heard === undefined || !this.ports.input?.pop(heard)) return;
-    for (let s = 0; s < senders.length; s++) senders[s].reverse?.write(heard.stations[s], heard.counts[s]);
+    this.samplesHeard += heard.counts[0];
+    for (let s = 0; s < senders.length; s++) {
+      const station = Math.min(s, heard.counts.length - 1); // one stream serves all senders
+      senders[s].reverse?.write(heard.stations[station], heard.counts[station]);
+    }
   }
 }

@@ -1,6 +1,10 @@
 // Builds one stage from a plan. Each thread loads only the modules of its own stage.
+
+import type { SampleSource } from "../../../hardware/stream.js";
 import type { Arena } from "../../dsp/arena.js";
 import type { ReceiverOptions } from "../../rx/receiver.js";
+import type { FeedbackDatagrams } from "../feedback/datagrams.js";
+import { oneChannelOf } from "../one-channel.js";
 import {
   framesToSend,
   type ReceivePlan,
@@ -11,6 +15,7 @@ import {
 import { Ring } from "../ring.js";
 import type { Ports, Stage } from "../stages/stage.js";
 import type { Listener, StationFactory } from "../stations.js";
+import { withTerminals } from "../terminals.js";
 import { previousStage } from "../wiring.js";
 import type { Board } from "./board.js";
 import type { Assignment } from "./messages.js";
@@ -23,28 +28,56 @@ interface Site {
   readonly ports: Required<Ports>;
 }
 
+function hasWayBack({ head, tail, feedback }: RunPlan): boolean {
+  return feedback !== undefined || (head.kind === "transmit" && tail.kind === "receive");
+}
+
+/** A station's number in the whole layout, which --terminal may have narrowed. */
+function stationOf({ layout, terminal }: RunPlan, side: "senders" | "listeners", index: number): number {
+  return layout.terminalsAre === side ? (terminal ?? index) : index;
+}
+
+async function datagramsOf({ feedback }: RunPlan): Promise<FeedbackDatagrams | undefined> {
+  if (feedback?.kind !== "datagrams") return undefined;
+  const { FeedbackDatagrams } = await import("../feedback/datagrams.js");
+  return new FeedbackDatagrams(feedback.queue);
+}
+
 async function transmitter({ arena, plan, board, ports }: Site, head: TransmitPlan): Promise<Stage> {
   const { TransmitStage } = await import("../stages/transmit.js");
   const { PayloadInput } = await import("../payload/input.js");
-  const { createTransmitter }: StationFactory = await import(plan.stationsModule ?? "../../tx/create.js");
-  const { setup, layout, sampleRateHz, paced, channel } = plan;
+  const { createSender }: StationFactory = await import(plan.stationsModule ?? "../feedback/sender.js");
+  const { setup, layout, sampleRateHz, paced, channel, feedback } = plan;
   const payloads = head.inputs.map((path) => new PayloadInput(path, () => !paced && !board.isStopping));
   const options = { setup, sampleRateHz, runId: head.runId, payloads, frames: framesToSend(plan) };
-  const senders = layout.senders.map((_, station) => createTransmitter(arena, { ...options, station }));
-  return new TransmitStage(arena, ports, { senders, sampleRateHz, offsets: channel?.senders });
+  const senders = layout.senders.map((_, s) =>
+    createSender(arena, {
+      ...options,
+      hasFeedback: hasWayBack(plan),
+      station: stationOf(plan, "senders", s),
+    }),
+  );
+  return new TransmitStage(arena, ports, {
+    senders,
+    sampleRateHz,
+    offsets: channel && withTerminals(channel, layout).senders,
+    isFeedbackForeign: feedback !== undefined,
+    datagrams: await datagramsOf(plan),
+  });
 }
 
 async function receiver({ arena, plan, board, ports }: Site, tail: ReceivePlan): Promise<Stage> {
   const { ReceiveStage } = await import("../stages/receive.js");
   const { PayloadOutput } = await import("../payload/output.js");
-  const { createReceiver }: StationFactory = await import(plan.stationsModule ?? "../../rx/create.js");
+  const { createListener }: StationFactory = await import(plan.stationsModule ?? "../feedback/listener.js");
   const { setup, sampleRateHz } = plan;
+  const options = { setup, sampleRateHz, hasFeedback: hasWayBack(plan), outlet: await datagramsOf(plan) };
   return new ReceiveStage(arena, ports, {
     sampleRateHz,
     outputs: tail.outputs.map((path) => new PayloadOutput(path, () => !board.isGivingUp)),
     frames: plan.head.kind === "transmit" ? undefined : plan.frames,
     createListener: (station: number, hooks: Partial<ReceiverOptions>): Listener =>
-      createReceiver(arena, { ...hooks, setup, sampleRateHz, station }),
+      createListener(arena, { ...hooks, ...options, station: stationOf(plan, "listeners", station) }),
   });
 }
 
@@ -53,8 +86,11 @@ async function source({ arena, plan, board, ports }: Site, head: SamplesPlan): P
   const { LookAheadSource } = await import("../look-ahead.js");
   const { openSource } = await import("../../../hardware/open.js");
   const { layout, sampleRateHz, seconds } = plan;
-  const { name, format, info, isPipe } = head;
-  const plain = openSource.bind(undefined, arena, name, { format, channels: info.channels });
+  const { name, format, info, isPipe, onlyChannel } = head;
+  const plain = (): SampleSource => {
+    const whole = openSource(arena, name, { format, channels: info.channels });
+    return onlyChannel === undefined ? whole : oneChannelOf(arena, whole, onlyChannel);
+  };
   const options = { openSource: plain, isPipe, layout, sampleRateHz, isStopping: () => board.isStopping };
   return new SourceStage(arena, ports.output, {
     openSource: plan.channel === undefined ? plain : () => new LookAheadSource(arena, options),
@@ -72,7 +108,7 @@ async function sink({ arena, ports }: Site, { name, format, info }: SamplesPlan)
 export async function assemble(arena: Arena, board: Board, assignment: Assignment): Promise<Stage> {
   const { plan, wiring, index } = assignment;
   const { head, channel, tail, layout, sampleRateHz } = plan;
-  const join = (ring: number): Ring => wiring.rings[ring] && new Ring(wiring.rings[ring]);
+  const join = (ring: number): Ring => (wiring.rings[ring] && new Ring(wiring.rings[ring])) as Ring;
   const ports = { input: join(previousStage(wiring, index)), output: join(index) };
   const site = { arena, plan, board, ports };
 
@@ -81,6 +117,8 @@ export async function assemble(arena: Arena, board: Board, assignment: Assignmen
     const { EmulateStage } = await import("../stages/emulate.js");
     return new EmulateStage(arena, ports, { layout, sampleRateHz, channel, reverse: name !== "emulator" });
   }
+  if (plan.feedback?.kind === "samples" && name.startsWith("feedback"))
+    return (name === "feedback source" ? source : sink)(site, plan.feedback);
   if (index === 0) return head.kind === "transmit" ? transmitter(site, head) : source(site, head);
   return tail.kind === "receive" ? receiver(site, tail) : sink(site, tail);
 }

@@ -23,7 +23,7 @@ export class Crew {
   readonly plan: RunPlan;
   private readonly wiring: Wiring;
   private readonly board = new Board();
-  private readonly rings: readonly Ring[];
+  private readonly rings: readonly (Ring | undefined)[];
   private readonly threads: readonly StageThread[];
   private readonly reports: StageReport[];
   private readonly tailIndex: number;
@@ -37,9 +37,15 @@ export class Crew {
     const emulates = plan.channel !== undefined;
     const receives = plan.tail.kind === "receive";
     this.plan = plan;
-    this.wiring = wire({ ...plan, transmits: plan.head.kind === "transmit", emulates, receives });
+    this.wiring = wire({
+      ...plan,
+      transmits: plan.head.kind === "transmit",
+      emulates,
+      receives,
+      hasFeedbackStream: plan.feedback?.kind === "samples",
+    });
     this.tailIndex = emulates ? 2 : 1;
-    this.rings = this.wiring.rings.map((memory) => new Ring(memory));
+    this.rings = this.wiring.rings.map((memory) => memory && new Ring(memory));
     this.threads = this.wiring.stages.map(threadFor);
     this.reports = this.threads.map(() => ({ samples: 0 }));
     for (const [index, thread] of this.threads.entries())
@@ -111,6 +117,7 @@ export class Crew {
     return {
       ...tail,
       sent: head.sent,
+      sendersFeedback: head.sendersFeedback,
       signalPower: reports[1].signalPower,
       samples,
       seconds: samples / plan.sampleRateHz,
@@ -128,7 +135,9 @@ export class Crew {
       await this.threads[index].order({ kind: "run" });
     } catch (error) {
       // Ctrl-C reaches a whole pipeline, and the next program may leave first.
-      const isExpected = this.wasAskedToStop && (error as NodeJS.ErrnoException).code === "EPIPE";
+      // A transmitter that has ended no longer reads feedback.
+      const mayBeLeft = this.wasAskedToStop || this.wiring.stages[index] === "feedback sink";
+      const isExpected = mayBeLeft && (error as NodeJS.ErrnoException).code === "EPIPE";
       if (!isExpected) failure = error as Error;
     }
     this.running.delete(index);
@@ -149,15 +158,19 @@ export class Crew {
         if (pipe === undefined) continue;
         const thread = this.threads[index];
         thread.terminate();
-        releaseNamedPipe(pipe, index === 0 ? "reader" : "writer", () => thread.isGone);
+        releaseNamedPipe(
+          pipe,
+          this.wiring.stages[index].endsWith("source") ? "reader" : "writer",
+          () => thread.isGone,
+        );
       }
     }, PIPE_GRACE_MS);
   }
 
   /** The pipe of samples that a stage reads or writes. */
   private pipeOf(index: number): string | undefined {
-    const { head, tail } = this.plan;
-    const end = index === 0 ? head : index === this.tailIndex ? tail : undefined;
+    const { head, tail, feedback } = this.plan;
+    const end = index === 0 ? head : index === this.tailIndex ? tail : feedback;
     return end?.kind === "samples" && end.isPipe ? end.name : undefined;
   }
 }

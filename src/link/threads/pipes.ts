@@ -7,9 +7,11 @@ const DRAIN_BYTES = 65_536;
 const NUDGE_MS = 20;
 
 /** Node's own streams make a standard pipe non-blocking, and restore it on exit. They read nothing unasked. */
-export function unblockStandardStreams({ head, tail }: RunPlan): void {
+export function unblockStandardStreams({ head, tail, feedback }: RunPlan): void {
   const sources = head.kind === "samples" ? [head.name] : head.inputs;
   const targets = tail.kind === "samples" ? [tail.name] : tail.outputs;
+  const isFeedbackStandard = feedback?.kind === "samples" && feedback.name === STANDARD_STREAM;
+  if (isFeedbackStandard) void (head.kind === "transmit" ? process.stdin : process.stdout);
   if (sources.includes(STANDARD_STREAM)) void process.stdin;
   if (targets.includes(STANDARD_STREAM)) void process.stdout;
 }

@@ -1,0 +1,42 @@
+// --terminal and --feedback: one end of a multi-terminal link, run alone.
+import type { Command } from "commander";
+import { checkTarget, describeSource } from "../../hardware/open.js";
+import { InputError } from "../common/errors.js";
+import { isUdpName, parseUdpName } from "../link/datagrams/udp.js";
+import { createFeedbackQueue } from "../link/feedback/datagrams.js";
+import type { Air, RunPlan } from "../link/plan.js";
+import { isPipe, type Role, standardised } from "./ends.js";
+import { type RadioFlags, wholeOption } from "./flags.js";
+
+export interface FeedbackFlags {
+  readonly terminal?: number;
+  readonly feedback?: string;
+}
+
+export function addTerminalFlag(command: Command): void {
+  command.addOption(wholeOption("--terminal <k>", "be just this one of several terminals, from 0", 0));
+}
+
+export function feedbackPlanOf(
+  { setup, layout, sampleRateHz }: Air,
+  { feedback, format }: FeedbackFlags & RadioFlags,
+  role: Role,
+): RunPlan["feedback"] {
+  if (feedback === undefined) return undefined;
+  if (!layout.twoWay || layout.feedback === undefined)
+    throw new InputError(
+      `--feedback needs a profile with its feedback on, and this ${setup.profile} has none`,
+    );
+  if (isUdpName(feedback))
+    return {
+      kind: "datagrams",
+      address: parseUdpName(feedback),
+      queue: createFeedbackQueue(layout.feedback),
+    };
+  const name = standardised(feedback, role);
+  const info = role === "source" ? describeSource(name, { format }) : { channels: 1, sampleRateHz };
+  if (role === "target") checkTarget(name, { format }, info);
+  if (info.channels !== 1 || (info.sampleRateHz ?? sampleRateHz) !== sampleRateHz)
+    throw new InputError(`--feedback needs one channel at ${sampleRateHz} Hz, which ${name} is not`);
+  return { kind: "samples", name, format, info, isPipe: isPipe(name) };
+}
