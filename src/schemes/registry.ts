@@ -1,8 +1,9 @@
 import { unknownName } from "../common/settings.js";
 import { ciDscdma } from "./ci-dscdma/index.js";
 import type { Scheme } from "./scheme.js";
+import { turboPic } from "./turbo-pic/index.js";
 
-export const SCHEMES: readonly Scheme[] = [ciDscdma];
+export const SCHEMES: readonly Scheme[] = [ciDscdma, turboPic];
 
 export function schemeNamed(name: string): Scheme {
   const scheme = SCHEMES.find((candidate) => candidate.name === name);

@@ -1,6 +1,7 @@
 import type { ParameterSchema } from "../common/parameters.js";
 import type { Arena } from "../dsp/arena.js";
 import type { Multipath } from "../dsp/multipath.js";
+import type { ArrayMapping } from "./array.js";
 import type { ChipDetector, ChipFormat, ChipModulator } from "./chips.js";
 import type { Claim, Experiment } from "./experiment.js";
 import type { DownlinkMapping, UplinkMapping } from "./grid.js";
@@ -56,6 +57,7 @@ export interface Scheme<P extends Parameters = Parameters> {
   slots(parameters: P): readonly Slot[];
   createIdealLink(arena: Arena, parameters: P, options: IdealOptions): IdealLink;
   readonly chips?: ChipMapping<P>;
+  readonly array?: ArrayMapping<P>;
   readonly uplink?: UplinkMapping<P>;
   readonly downlink?: DownlinkMapping<P>;
   /** The paper: authors, title, where and when it appeared. */

@@ -1,7 +1,6 @@
 // S. Morosi, O. Gremigni and E. Del Re, "Turbo PIC and Antenna Diversity for DS-CDMA 3G Systems for
 // Wireless Block Fading Communications", University of Florence.
 import { InputError } from "../../common/errors.js";
-import type { ArrayMapping } from "../array.js";
 import type { Scheme } from "../scheme.js";
 import { checkCodes } from "./codes.js";
 import { Detector } from "./detector.js";
@@ -16,12 +15,6 @@ function withChips(parameters: PicParameters): PicParameters {
   );
 }
 
-export const turboPicArray: ArrayMapping<PicParameters> = {
-  format: (parameters) => formatOf(withChips(parameters)),
-  createModulator: (arena, parameters, user) => new Modulator(arena, withChips(parameters), user),
-  createDetector: (arena, parameters, segmentBits) => new Detector(arena, withChips(parameters), segmentBits),
-};
-
 export const turboPic: Scheme<PicParameters> = {
   name: "turbo-pic",
   title: "Turbo-coded DS-CDMA uplink with a receive array and iterative cancellation",
@@ -29,4 +22,10 @@ export const turboPic: Scheme<PicParameters> = {
   check: checkCodes,
   slots: ({ users, infoBits }) => Array.from({ length: users }, (_, user) => ({ user, infoBits })),
   createIdealLink: (arena, parameters, options) => new PicIdealLink(arena, parameters, options),
+  array: {
+    format: (parameters) => formatOf(withChips(parameters)),
+    createModulator: (arena, parameters, user) => new Modulator(arena, withChips(parameters), user),
+    createDetector: (arena, parameters, segmentBits) =>
+      new Detector(arena, withChips(parameters), segmentBits),
+  },
 };
