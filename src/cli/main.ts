@@ -3,8 +3,10 @@ import { Command, CommanderError } from "commander";
 import { InputError } from "../common/errors.js";
 import { addChannelCommand } from "./commands/channel.js";
 import { addLinkCommand } from "./commands/link.js";
+import { addMergeCommand } from "./commands/merge.js";
 import { addProfilesCommand } from "./commands/profiles.js";
 import { addRxCommand } from "./commands/rx.js";
+import { addSweepCommand } from "./commands/sweep.js";
 import { addTxCommand } from "./commands/tx.js";
 import { EXIT_BAD_INPUT, EXIT_FAILED, printFailure } from "./output.js";
 import { explainUsageErrors } from "./usage.js";
@@ -12,7 +14,15 @@ import { explainUsageErrors } from "./usage.js";
 const { version, description } = JSON.parse(
   readFileSync(new URL("../../../package.json", import.meta.url), "utf8"),
 );
-const COMMANDS = [addLinkCommand, addTxCommand, addRxCommand, addChannelCommand, addProfilesCommand];
+const COMMANDS = [
+  addLinkCommand,
+  addTxCommand,
+  addRxCommand,
+  addChannelCommand,
+  addSweepCommand,
+  addMergeCommand,
+  addProfilesCommand,
+];
 
 const program = new Command("chipweave").description(description).version(version).enablePositionalOptions();
 for (const addCommand of COMMANDS) addCommand(program);
