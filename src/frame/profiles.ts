@@ -54,6 +54,24 @@ export const PROFILES: readonly Profile[] = [
       headerChips: 6144,
     },
   },
+  {
+    name: "layers",
+    title: "1.2 Mchip/s, 4 users with a high- and a low-priority stream each, turbo detector",
+    scheme: "smrcm",
+    waveform: singleCarrier.name,
+    parameters: {
+      chipRate: 1.2e6,
+      spreading: 16,
+      blockScale: 4,
+      receiver: "turbo",
+      schedule: "serial",
+      iterations: 4,
+      pilotPower: 0.11,
+      scrambler: "qpsk",
+      preambleChips: 1024,
+      headerChips: 1024,
+    },
+  },
 ];
 
 function named<Item extends { readonly name: string }>(

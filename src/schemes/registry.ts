@@ -1,9 +1,10 @@
 import { unknownName } from "../common/settings.js";
 import { ciDscdma } from "./ci-dscdma/index.js";
 import type { Scheme } from "./scheme.js";
+import { smrcm } from "./smrcm/index.js";
 import { turboPic } from "./turbo-pic/index.js";
 
-export const SCHEMES: readonly Scheme[] = [ciDscdma, turboPic];
+export const SCHEMES: readonly Scheme[] = [ciDscdma, smrcm, turboPic];
 
 export function schemeNamed(name: string): Scheme {
   const scheme = SCHEMES.find((candidate) => candidate.name === name);
