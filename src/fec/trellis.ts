@@ -14,7 +14,7 @@ function parity(word: number): number {
 }
 
 /** The mean size of the LLRs, after a minority of far larger ones has been clipped to three times that mean. */
-function typicalSize(llrs: Float32Array, count: number): number {
+export function typicalSize(llrs: Float32Array, count: number): number {
   let mean = llrKernel.clippedMean(addressOf(llrs), LARGEST_LLR, count);
   for (;;) {
     const clipped = llrKernel.clippedMean(addressOf(llrs), 3 * mean, count);
