@@ -1,7 +1,7 @@
-// A. E. Zein Eldin, E. A. A. Hagras and H. M. Abdel-Kader, "A Novel Multi Stream Superposition Multi Rate
-// Coded Modulation (MS-SMRCM)", Int. J. Scientific & Engineering Research 4(8), 2013.
 import type { Scheme } from "../scheme.js";
+import { claims } from "./claims.js";
 import { Detector } from "./detector.js";
+import { experiments } from "./experiments.js";
 import { SmrcmIdealLink } from "./ideal-link.js";
 import { slotsOf } from "./layers.js";
 import { Modulator } from "./modulator.js";
@@ -21,6 +21,10 @@ function checked(parameters: SmrcmParameters): SmrcmParameters {
 export const smrcm: Scheme<SmrcmParameters> = {
   name: "smrcm",
   title: "Superposed, interleaver-separated layers with unequal error protection",
+  citation:
+    'A. E. Zein Eldin, E. A. A. Hagras and H. M. Abdel-Kader, "A Novel Multi Stream Superposition Multi Rate Coded Modulation (MS-SMRCM)", Int. J. Scientific & Engineering Research 4(8), 2013.',
+  experiments,
+  claims,
   parameters: parameterSchema,
   check: checkParameters,
   slots: slotsOf,
