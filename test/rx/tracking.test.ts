@@ -35,6 +35,13 @@ test.each([1, 75, 1000, 9000, 30_000])("dropping %i samples costs only the frame
   expect(Math.abs(result.clockPpm + 20)).toBeLessThan(1);
 });
 
+test("a frame whose preamble and header have faded away is still delivered", () => {
+  const sent = air.transmit({ frames: 6 });
+  const gainAt = (n: number) => Math.tanh((n - 3 * frameSamples - 1024) / frameSamples);
+  const faded = signalOf(sent.re.length, (n) => [gainAt(n) * sent.re[n], gainAt(n) * sent.im[n]]);
+  expect(air.receive(air.impair(faded, { snr: 17, cfo: 5e3 })).good).toEqual(upTo(6));
+});
+
 test("a replayed stretch is not delivered twice", () => {
   const [from, to] = [2.5 * frameSamples, 6.5 * frameSamples];
   const result = air.receive(joined(between(twelveFrames, 0, to), between(twelveFrames, from)));

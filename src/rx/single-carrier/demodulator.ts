@@ -68,8 +68,12 @@ export class Demodulator implements ReceiverProbes {
     clearIq(leadChips, preambleChips);
     training.estimate(received, leadChips, preambleChips, mainDelay);
     if (!this.headerReader.read(received, training, expected, header)) return false;
-    this.leadIn.writeHeader(header, leadChips);
+    this.assumeHeader(header);
     return true;
+  }
+
+  assumeHeader(header: Readonly<Header>): void {
+    this.leadIn.writeHeader(header, this.leadChips);
   }
 
   /** The first estimate of the frame's channel, from its preamble, header and pilot. */

@@ -50,11 +50,15 @@ export class PathLocator {
     const firstTime = expectedTime - (profile.length / 4) * stepSamples;
     this.measureProfile(firstTime, stepSamples);
     const floor = this.floorPower();
-    const peak = indexOfMax(profile, 1, profile.length - 2);
+    const highest = indexOfMax(profile, 1, profile.length - 2);
+    // In a deep fade the highest value is noise, and the expected time is the better guess.
+    const isFaded = profile[highest] < PATH_RATIO * floor;
+    const peak = isFaded ? profile.length / 2 : highest;
     const before = Math.sqrt(profile[peak - 1]);
     const after = Math.sqrt(profile[peak + 1]);
     const curvature = 2 * Math.sqrt(profile[peak]) - before - after;
-    const offset = curvature > 0 ? Math.max(-0.5, Math.min(0.5, (after - before) / (2 * curvature))) : 0;
+    const offset =
+      curvature > 0 && !isFaded ? Math.max(-0.5, Math.min(0.5, (after - before) / (2 * curvature))) : 0;
     this.peakTime = firstTime + ((peak + offset) / 2) * stepSamples;
 
     const peakRatio = profile[peak] / floor;

@@ -20,6 +20,8 @@ import { Synchroniser } from "./synchroniser.js";
 
 /** Lock is lost when this many frames in a row are not where they are expected. */
 const MISSES_TO_LOSE_LOCK = 8;
+/** In this many of them the payload is tried without its header. */
+const RESCUES = 2;
 
 /**
  * Decides where to look next. While locked it goes straight to where the next frame is due. When one
@@ -116,8 +118,13 @@ export class SingleCarrierReceiver implements Receiver {
   private receiveFrame(time: number, cyclesPerSample: number, isFound: boolean): boolean {
     const { counters, header, run, synchroniser } = this;
     if (time + this.preambleSamples > this.frontEnd.streamEnd) return false;
-    if (!synchroniser.readHeader(time, cyclesPerSample, isFound ? undefined : this.expected, header))
-      return false;
+    const hasHeader = synchroniser.readHeader(
+      time,
+      cyclesPerSample,
+      isFound ? undefined : this.expected,
+      header,
+    );
+    if (!hasHeader && (isFound || !this.rescueFrame())) return false;
     const startSample = Math.round(synchroniser.startTime);
     if (header.version !== AIR_FORMAT_VERSION) {
       if (header.version > AIR_FORMAT_VERSION && !this.hasToldOfNewerFormat) {
@@ -141,7 +148,8 @@ export class SingleCarrierReceiver implements Receiver {
     } else {
       run.accept(header, kind, seconds);
       counters.framesMissed += run.skipped;
-      this.detectPayload(startSample);
+      if (hasHeader) this.detectPayload();
+      this.deliverFrame();
     }
     this.misses = 0;
     this.isExpecting = true;
@@ -152,12 +160,28 @@ export class SingleCarrierReceiver implements Receiver {
     return true;
   }
 
-  private detectPayload(startSample: number): void {
+  /**
+   * A fade can swallow the header and spare the payload. A packet is whitened by its frame number, so
+   * one that passes its CRC proves the header that was expected.
+   */
+  private rescueFrame(): boolean {
+    if (!this.synchroniser.hasChips || this.misses >= RESCUES) return false;
+    Object.assign(this.header, this.expected);
+    this.probes.assumeHeader(this.header);
+    this.detectPayload();
+    return this.delivery.report.packetOk.includes(1);
+  }
+
+  private detectPayload(): void {
+    const { delivery, synchroniser } = this;
+    synchroniser.settle();
+    delivery.beginFrame(this.header, Math.round(synchroniser.startTime));
+    this.probes.detect(delivery, synchroniser.wantsSharpOffsets);
+  }
+
+  private deliverFrame(): void {
     const { counters, delivery, estimates, probes: demodulator, synchroniser } = this;
     const { power } = this.frontEnd.conditioner;
-    synchroniser.settle();
-    delivery.beginFrame(this.header, startSample);
-    demodulator.detect(delivery, synchroniser.wantsSharpOffsets);
     synchroniser.observeOffsets();
     estimates.cfoHz = synchroniser.cyclesPerSample * this.options.sampleRateHz;
     estimates.clockPpm = synchroniser.clock.clockError * 1e6;

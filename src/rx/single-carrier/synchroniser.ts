@@ -23,6 +23,8 @@ const SPREAD_MEMORY = 0.995;
 export class Synchroniser {
   readonly clock: ClockTracker;
   cyclesPerSample = 0;
+  /** Whether the last `readHeader` had anything but silence to read. */
+  hasChips = false;
   private readonly frame: SingleCarrierFrame;
   private readonly frontEnd: FrontEnd;
   private readonly demodulator: Demodulator;
@@ -71,7 +73,8 @@ export class Synchroniser {
     expected: Readonly<Header> | undefined,
     header: Header,
   ): boolean {
-    if (!this.frontEnd.measureFrame(time)) return false;
+    this.hasChips = this.frontEnd.measureFrame(time);
+    if (!this.hasChips) return false;
     this.expectedTime = time;
     this.readingCycles = cyclesPerSample;
     this.setReadingClock(this.clock.clockError);

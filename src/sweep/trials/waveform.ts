@@ -5,12 +5,12 @@ import { deriveSeed } from "../../dsp/random.js";
 import { FRAME_NUMBER_MODULUS } from "../../frame/header.js";
 import { layoutOf } from "../../frame/profiles.js";
 import { runChain } from "../../link/chain.js";
+import { createListener } from "../../link/feedback/listener.js";
+import { createSender } from "../../link/feedback/sender.js";
 import type { Air } from "../../link/plan.js";
 import type { Listener } from "../../link/stations.js";
-import { createReceiver } from "../../rx/create.js";
 import type { FrameReport } from "../../rx/receiver.js";
 import type { Slot } from "../../schemes/scheme.js";
-import { createTransmitter } from "../../tx/create.js";
 import { type AirTrial, bitsComparedOnAir } from "../air-trial.js";
 import { frameLimitOf } from "../stop.js";
 import { type Tally, TrialCounter } from "../tally.js";
@@ -48,7 +48,7 @@ function runTrial(arena: Arena, air: Air, trial: Trial, outcomes: readonly Outco
   // The test pattern follows the frame number. The ends of a two-way link count from their common start.
   const firstFrame = layout.twoWay ? 0 : deriveSeed(seed, "bits") % (FRAME_NUMBER_MODULUS / 2);
   const sending = { setup, sampleRateHz, runId, firstFrame, frames: warmUpFrames + outcomes.length };
-  const senders = layout.senders.map((_, station) => createTransmitter(arena, { ...sending, station }));
+  const senders = layout.senders.map((_, station) => createSender(arena, { ...sending, station }));
   const listeners = layout.listeners.map((_, station): Listener => {
     const bitsBefore = layout.slots.map(() => 0);
     // A listener compares only the slots that are meant for it and whose sender it has heard.
@@ -59,7 +59,7 @@ function runTrial(arena: Arena, air: Air, trial: Trial, outcomes: readonly Outco
         bitsBefore[slot] = bits;
       }
     };
-    return createReceiver(arena, { setup, sampleRateHz, station, onFrame });
+    return createListener(arena, { setup, sampleRateHz, station, onFrame });
   });
   const channel = { settings, seed: deriveSeed(seed, "channel") };
   runChain(arena, { layout, sampleRateHz, channel, senders, listeners });
