@@ -99,7 +99,7 @@ export interface RateExperiment<P> extends Figure {
   readonly curves: readonly Curve<P>[];
   readonly theory?: readonly Formula[];
   /**
-   * The lowest rate of interest, and the plot's lower edge. A point stops once it is surely below it.
+   * The lowest rate of interest, and the plot's lower edge. A point far below it gets no extra trials.
    * Along Eb/N0, a curve ends at its first point that is below it or has no errors.
    */
   readonly floor: number;

@@ -1,8 +1,8 @@
-// E. Hardouin and C. Laot, "A chip-interleaving pattern retaining orthogonality in DS-CDMA systems:
-// application to the multicode downlink", IEEE VTC 2003-Fall, pp. 1857-1861.
 import { InputError } from "../../common/errors.js";
 import type { Scheme } from "../scheme.js";
+import { claims } from "./claims.js";
 import { Detector } from "./detector.js";
+import { experiments } from "./experiments.js";
 import { CiIdealLink } from "./ideal-link.js";
 import { Modulator } from "./modulator.js";
 import { type CiParameters, checkParameters, formatOf, infoBitsOf, parameterSchema } from "./parameters.js";
@@ -24,6 +24,10 @@ function checkedForAir(parameters: CiParameters): CiParameters {
 export const ciDscdma: Scheme<CiParameters> = {
   name: "ci-dscdma",
   title: "Chip-interleaved multicode DS-CDMA with an iterative chip equaliser",
+  citation:
+    'E. Hardouin and C. Laot, "A chip-interleaving pattern retaining orthogonality in DS-CDMA systems: application to the multicode downlink", IEEE VTC 2003-Fall, pp. 1857-1861.',
+  experiments,
+  claims,
   parameters: parameterSchema,
   check: checkParameters,
   slots: (parameters) => [{ user: 0, infoBits: infoBitsOf(parameters) }],
