@@ -2,8 +2,10 @@
 import { InputError } from "../../common/errors.js";
 import type { Arena } from "../../dsp/arena.js";
 import type { Scheme } from "../scheme.js";
+import { claims } from "./claims.js";
 import { Detector } from "./detector.js";
 import { PrecodingModulator } from "./downlink-modulator.js";
+import { experiments } from "./experiments.js";
 import { McIdealLink } from "./ideal-link.js";
 import { checkParameters, formatOf, infoBitsOf, type McParameters, parameterSchema } from "./parameters.js";
 import { Reporter } from "./reporter.js";
@@ -45,6 +47,8 @@ export const switchedMccdma: Scheme<McParameters> = {
   title: "MC-CDMA with switched chip interleaving and precoding from limited feedback",
   parameters: parameterSchema,
   check: checkParameters,
+  experiments,
+  claims,
   slots: (parameters) =>
     Array.from({ length: parameters.users }, (_, user) => ({ user, infoBits: infoBitsOf(parameters) })),
   createIdealLink(arena, parameters, options) {

@@ -1,6 +1,6 @@
 import type { Arena, Iq } from "../../dsp/arena.js";
 import type { GridChannel, UplinkSelector } from "../grid.js";
-import { gaussianTail } from "./gaussian-tail.js";
+import { tabulatedTail } from "./gaussian-tail.js";
 import { type McParameters, SUBCARRIERS, SYMBOL_BITS } from "./parameters.js";
 import { Signatures } from "./signatures.js";
 import type { Tables } from "./tables.js";
@@ -111,7 +111,7 @@ export class Selector implements UplinkSelector {
     const gain = this.signatures.isWidelyLinear ? 1 : 2;
     let sum = 0;
     for (let m = 0; m < SYMBOL_BITS; m++)
-      sum += gaussianTail(Math.sqrt(gain * (1 / this.meanSquareError(user, m) - 1)));
+      sum += tabulatedTail(Math.sqrt(gain * (1 / this.meanSquareError(user, m) - 1)));
     return sum / SYMBOL_BITS;
   }
 }
