@@ -5,6 +5,7 @@ import { addChannelCommand } from "./commands/channel.js";
 import { addLinkCommand } from "./commands/link.js";
 import { addMergeCommand } from "./commands/merge.js";
 import { addProfilesCommand } from "./commands/profiles.js";
+import { addReproduceCommand } from "./commands/reproduce.js";
 import { addRxCommand } from "./commands/rx.js";
 import { addSweepCommand } from "./commands/sweep.js";
 import { addTxCommand } from "./commands/tx.js";
@@ -21,6 +22,7 @@ const COMMANDS = [
   addChannelCommand,
   addSweepCommand,
   addMergeCommand,
+  addReproduceCommand,
   addProfilesCommand,
 ];
 
