@@ -20,6 +20,8 @@ export interface Sample {
 const NORMAL_QUANTILE = 1.959964;
 /** Imagined trials without errors, which keep a few equal counts from looking like certainty. */
 const EMPTY_TRIALS = 2;
+/** So few trials with errors say little of how bad a fade can be. Chosen by simulating the coverage. */
+const FEW_TRIALS = 8;
 
 export function noMoments(): Moments {
   return { sum: 0, squares: 0, largest: 0, nonzero: 0 };
@@ -57,7 +59,9 @@ export function intervalOf(moments: Moments, { trials, units, worstShare }: Samp
   const { sum, squares, largest, nonzero } = moments;
   const variance = squares - (sum * sum) / (trials + EMPTY_TRIALS);
   const hopeless = (worstShare * units) / trials;
-  const missed = largest + Math.max(0, hopeless - largest) / (nonzero + 1) ** 1.5;
+  const cleanShare = (trials - nonzero + 1) / (trials + 1);
+  const doubt = cleanShare / (1 + (nonzero / FEW_TRIALS) ** 2);
+  const missed = largest + doubt * Math.max(0, hopeless - largest);
   const low = sum === 0 ? 0 : gammaQuantile(sum, variance, -NORMAL_QUANTILE);
   const high = gammaQuantile(sum + missed, variance + missed * missed, NORMAL_QUANTILE);
   return [low / units, Math.min(1, high / units)];

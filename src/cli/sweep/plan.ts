@@ -43,7 +43,7 @@ function curvesOf(axes: readonly Axis[], base: Choices): Choices[] {
 /** Why a key changes nothing at this point, if that is so. */
 function idleReasonOf(key: string, { level, scheme, parameters, emulator }: Point): string | undefined {
   const own = schemeNamed(scheme).parameters.shape[key];
-  const isIdealOnly = own?.description?.includes("ideal level") === true;
+  const isIdealOnly = own?.description?.includes("at the ideal level") === true;
   if (level === "waveform")
     return isIdealOnly
       ? "it is for the ideal level; use the emulator's keys, such as emulator.channel"
