@@ -9,7 +9,7 @@ const HEADROOM = 6;
 const LARGEST_LLR = 1e32;
 const SMALLEST_TYPICAL_LLR = 1e-35;
 
-function parity(word: number): number {
+export function parity(word: number): number {
   return word === 0 ? 0 : 1 ^ parity(word & (word - 1));
 }
 
