@@ -36,10 +36,11 @@ export async function runJobs(pool: SweepPool, jobs: readonly Job[], options: Ru
   signal?.addEventListener("abort", passOnAbort);
   setMaxListeners(pool.threads + 1, failure.signal);
 
-  const startMs = performance.now();
   const open = new Set(jobs.filter((job) => !job.isDone));
   const waiting = [...open].reverse();
   let bitsLeft = waiting.reduce((sum, job) => sum + job.bitsLeft, 0);
+  // The pace is measured from the first reply on, which leaves out the threads' start.
+  let firstReplyMs: number | undefined;
   let bitsRun = 0;
 
   async function runBatch(job: Job): Promise<void> {
@@ -52,7 +53,9 @@ export async function runJobs(pool: SweepPool, jobs: readonly Job[], options: Ru
     bitsLeft += job.bitsLeft;
     bitsRun += tally.frames * job.point.frameBits;
     if (job.isDone) open.delete(job);
-    const secondsLeft = (Math.max(0, bitsLeft) / bitsRun) * ((nowMs - startMs) / 1e3);
+    const secondsRun = (nowMs - (firstReplyMs ?? batchStartMs)) / 1e3;
+    const secondsLeft = (Math.max(0, bitsLeft) / bitsRun) * secondsRun;
+    firstReplyMs ??= nowMs;
     onProgress?.({ pointsDone: jobs.length - open.size, points: jobs.length, secondsLeft });
   }
 

@@ -4,7 +4,8 @@ import type { Terminal } from "../terminal.js";
 
 const STATUS_INTERVAL_MS = 200;
 const LOG_INTERVAL_MS = 10_000;
-const FIRST_LOG_MS = 2000;
+/** The first batches are too slow to estimate from. */
+const SETTLING_MS = 1000;
 const QUIET_LEVELS = ["warn", "error", "fatal", "silent"];
 
 function durationText(seconds: number): string {
@@ -16,12 +17,11 @@ function durationText(seconds: number): string {
 export class ProgressDisplay {
   private readonly terminal: Terminal;
   private readonly log: Logger;
-  private dueMs: number;
+  private dueMs: number | undefined;
 
   constructor(terminal: Terminal, log: Logger) {
     this.terminal = terminal;
     this.log = log;
-    this.dueMs = performance.now() + (terminal.isInteractive ? 0 : FIRST_LOG_MS);
   }
 
   showPoints({ pointsDone, points, secondsLeft }: Progress): void {
@@ -31,6 +31,7 @@ export class ProgressDisplay {
 
   show(text: string, fields: object): void {
     const { terminal, log } = this;
+    this.dueMs ??= performance.now() + SETTLING_MS;
     if (performance.now() < this.dueMs || QUIET_LEVELS.includes(log.level)) return;
     this.dueMs = performance.now() + (terminal.isInteractive ? STATUS_INTERVAL_MS : LOG_INTERVAL_MS);
     if (terminal.isInteractive) terminal.showStatus(text);
