@@ -12,7 +12,7 @@ export interface Chunk {
   readonly end: number;
 }
 
-/** The fewest chunks that hold `trials`. Round numbers such as 400 or 1500 fit exactly. */
+/** The fewest chunks that hold `trials`. 400 or 1500 fit exactly, and 250 become 260. */
 export function chunksOf(trials: number): Chunk[] {
   const chunks: Chunk[] = [];
   for (let first = 0; first < trials; first += chunkLengthAt(first))

@@ -3,6 +3,8 @@ import { deriveSeed, Random } from "../../dsp/random.js";
 import { type Bounds, DRAW_COUNT, type Estimate, estimateOf, exactly } from "../../schemes/estimate.js";
 
 const NORMAL_QUANTILE = 1.96;
+/** Drawn when first needed, and the same in every run. */
+const chunkWeights: number[][] = [];
 
 export interface ChunkedRate {
   /** Null without errors. */
@@ -33,9 +35,9 @@ function scoresOf({ chunks, trialsWithErrors, identity }: ChunkedRate): number[]
   const own = gaussiansOf(identity);
   if (norm === 0) return own;
   const ownShare = 1 / (trialsWithErrors + 1);
-  const weights = chunks.map((_, c) => gaussiansOf(c));
+  while (chunkWeights.length < chunks.length) chunkWeights.push(gaussiansOf(chunkWeights.length));
   const scores = own.map((score, n) => {
-    const shared = residuals.reduce((sum, residual, c) => sum + residual * weights[c][n], 0) / norm;
+    const shared = residuals.reduce((sum, residual, c) => sum + residual * chunkWeights[c][n], 0) / norm;
     return Math.sqrt(ownShare) * score + Math.sqrt(1 - ownShare) * shared;
   });
   const spread = Math.hypot(...scores) / Math.sqrt(DRAW_COUNT);

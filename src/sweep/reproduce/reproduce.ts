@@ -26,7 +26,7 @@ export interface ReproduceOptions extends Mode {
 }
 
 /** `onDone` hears of every reading, also of those that the floor made needless. */
-export async function runCurve(
+async function runCurve(
   bench: Bench,
   planned: PlannedCurve,
   onDone?: (reading: Reading) => void,
