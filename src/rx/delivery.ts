@@ -27,13 +27,15 @@ export class Delivery {
   readonly setupTag: number;
   private readonly codecs: readonly PacketCodec[];
   private readonly options: ReceiverOptions;
-  private isPattern = false;
+  /** The header that came with each slot of this frame; none for a slot that was not sent. */
+  private readonly headers: (Readonly<Header> | undefined)[];
 
   constructor(arena: Arena, slots: readonly Slot[], options: ReceiverOptions) {
     this.options = options;
     this.setupTag = setupTagOf(slots);
     this.codecs = slots.map((slot, stream) => new PacketCodec(arena, slot, stream));
     this.slotCounters = slots.map(noPackets);
+    this.headers = slots.map(() => undefined);
     this.report = {
       runId: 0,
       frameNumber: 0,
@@ -52,8 +54,12 @@ export class Delivery {
     report.startSample = startSample;
     report.iterations = 0;
     report.packetOk.fill(0);
-    // Bits that were sent with other settings say nothing of the link.
-    this.isPattern = header.isPattern && header.setupTag === this.setupTag;
+    this.headers.fill(header);
+  }
+
+  /** After `beginFrame`: gives a slot its own sender's header, or with none leaves it out of this frame. */
+  setSlotHeader(slot: number, header: Readonly<Header> | undefined): void {
+    this.headers[slot] = header;
   }
 
   /** Tries a slot's present decisions, and returns whether its CRC passes. */
@@ -72,15 +78,20 @@ export class Delivery {
     counters.signalPowerSum += signalPower;
     counters.noisePowerSum += noisePower;
     for (let slot = 0; slot < codecs.length; slot++) {
-      report.bitErrors[slot] = this.isPattern ? codecs[slot].patternErrors(report.frameNumber) : 0;
-      this.count(counters, slot);
-      this.count(this.slotCounters[slot], slot);
+      const header = this.headers[slot];
+      // Bits that were sent with other settings say nothing of the link.
+      const isPattern = header?.isPattern === true && header.setupTag === this.setupTag;
+      report.bitErrors[slot] = isPattern ? codecs[slot].patternErrors(report.frameNumber) : 0;
+      if (header === undefined) continue;
+      report.runId = header.runId;
+      this.count(counters, slot, isPattern);
+      this.count(this.slotCounters[slot], slot, isPattern);
       if (report.packetOk[slot]) this.options.onPacket?.(codecs[slot].chunk, report);
     }
     this.options.onFrame?.(report);
   }
 
-  private count(counters: PacketCounters, slot: number): void {
+  private count(counters: PacketCounters, slot: number, isPattern: boolean): void {
     const { chunk } = this.codecs[slot];
     if (this.report.packetOk[slot]) {
       counters.packetsOk++;
@@ -88,7 +99,7 @@ export class Delivery {
     } else {
       counters.packetsFailed++;
     }
-    if (this.isPattern) counters.bits += 8 * chunk.bytes.length;
+    if (isPattern) counters.bits += 8 * chunk.bytes.length;
     counters.bitErrors += this.report.bitErrors[slot];
   }
 }
