@@ -11,6 +11,8 @@ export interface FeedbackFormat {
   /** A power of two from 256. */
   readonly preambleChips: number;
   readonly maxCfoHz: number;
+  /** A burst's power over the layout's `signalPower`; 0 by default. */
+  readonly boostDb?: number;
 }
 
 /** What a sender measured of a burst, in its own samples. */

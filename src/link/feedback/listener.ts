@@ -1,3 +1,4 @@
+import { powerFromDb } from "../../common/units.js";
 import type { Arena } from "../../dsp/arena.js";
 import { layoutOf } from "../../frame/profiles.js";
 import { createReceiver } from "../../rx/create.js";
@@ -11,6 +12,7 @@ export function createListener(arena: Arena, { hasFeedback = true, ...rest }: Li
   const { feedback, signalPower, twoWay } = layoutOf(options.setup);
   if (!twoWay || !hasFeedback || feedback === undefined || options.outlet !== undefined)
     return createReceiver(arena, options);
-  const outlet = new FeedbackTransmitter(arena, feedback, options.sampleRateHz, signalPower);
+  const power = signalPower * powerFromDb(feedback.boostDb ?? 0);
+  const outlet = new FeedbackTransmitter(arena, feedback, options.sampleRateHz, power);
   return Object.assign(createReceiver(arena, { ...options, outlet }), { reverse: outlet });
 }
