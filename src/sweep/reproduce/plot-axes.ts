@@ -57,10 +57,11 @@ export function scaleOf(axis: PlotAxis, values: readonly number[], range: [numbe
 /** Sets "Eb/N0" with subscripts. */
 function labelMarkup(label: string): string {
   const lowered = (text: string): string => element("tspan", { dy: 4, "font-size": 12 }, text);
+  const symbol = `E${lowered("b")}${element("tspan", { dy: -4 }, "/N")}${lowered("0")}`;
+  // The gap is a shift, since some renderers drop a space at the start of a span.
   return escaped(label).replace(
-    /Eb\/N0(.*)/,
-    (_, rest: string) =>
-      `E${lowered("b")}${element("tspan", { dy: -4 }, "/N")}${lowered("0")}${element("tspan", { dy: -4 }, rest.replace(" ", "\u00a0"))}`,
+    /Eb\/N0( ?)(.*)/,
+    (_, space: string, rest: string) => symbol + element("tspan", { dx: 5 * space.length, dy: -4 }, rest),
   );
 }
 

@@ -62,7 +62,7 @@ function isInside(scale: Scale, value: number): boolean {
 
 /** An end of the interval that is off the plot gets no cap. */
 function errorBar({ x: at, low, high }: PlotPoint, x: Scale, y: Scale, stroke: string): string {
-  if (low === undefined || high === undefined || high < y.from || low > y.to) return "";
+  if (low === undefined || high === undefined) return "";
   const [from, to] = [Math.max(low, y.from), Math.min(high, y.to)].map((end) => y.place(end).toFixed(2));
   const caps = (isInside(y, low) ? `M-3,${from}h6` : "") + (isInside(y, high) ? `M-3,${to}h6` : "");
   return markAt(x.place(at), 0, { d: `M0,${from}V${to}${caps}`, stroke });
@@ -76,9 +76,8 @@ function marksOf(points: readonly PlotPoint[], { line, marker }: Style, x: Scale
       const { y: value, high = y.to } = point;
       const at = x.place(point.x);
       if (value === null) return boundAt(at, y.place(Math.min(Math.max(high, y.from), y.to)), line.stroke);
-      return (
-        errorBar(point, x, y, line.stroke) + (isInside(y, value) ? markAt(at, y.place(value), marker) : "")
-      );
+      if (!isInside(y, value)) return "";
+      return errorBar(point, x, y, line.stroke) + markAt(at, y.place(value), marker);
     });
 }
 
