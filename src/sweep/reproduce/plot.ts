@@ -92,7 +92,7 @@ function linesMarkup(all: readonly Series[], styles: readonly Style[], x: Scale,
     .digits(2);
   const box = { x: AREA.left, y: AREA.top, width: AREA.right - AREA.left, height: AREA.bottom - AREA.top };
   const lines = all.map(({ points }, n) => element("path", { d: path(points) ?? "", ...styles[n].line }));
-  return element("svg", { ...box, viewBox: Object.values(box).join(" ") }, ...lines);
+  return element("svg", { ...box, viewBox: Object.values(box).join(" "), "aria-hidden": "true" }, ...lines);
 }
 
 /** Below the axes, where it can hide no curve. */
