@@ -31,6 +31,8 @@ export interface UplinkFrame {
    * passes. Call it at least once for each terminal that is present, and not again once it has passed.
    */
   check(terminal: number, bits: Uint8Array, iteration: number): boolean;
+  /** For display: writes a terminal's taps on the first antenna, and returns how many. Tap windowChips/4 is on time. */
+  readTaps(terminal: number, out: Iq): number;
 }
 
 export interface BodyReceiver {

@@ -2,6 +2,7 @@ import { dbFromPower, powerFromDb } from "../../common/units.js";
 import type { Arena, Iq } from "../../dsp/arena.js";
 import { PolyphaseFilter } from "../../dsp/polyphase.js";
 import { rootRaisedCosine } from "../../dsp/pulses.js";
+import { copyIq } from "../../dsp/vector.js";
 import { ACCESS_ROLL_OFF, type AccessPlan, frameNumberOf } from "../../frame/access.js";
 import { ADMITTED } from "../../frame/access-messages.js";
 import { blankHeader } from "../../frame/header.js";
@@ -76,6 +77,13 @@ export class FrameReader implements UplinkFrame {
   check(terminal: number, bits: Uint8Array, iteration: number): boolean {
     this.iterations[terminal] = iteration;
     return this.delivery.check(terminal, bits);
+  }
+
+  readTaps(terminal: number, out: Iq): number {
+    const { windowChips } = this.plan;
+    const count = terminal < 0 ? 0 : Math.min(windowChips, out.re.length);
+    if (count > 0) copyIq(this.sounder.antennas[0].late, terminal * windowChips, out, 0, count);
+    return count;
   }
 
   /** Measures a frame's soundings, and if the terminals lead, follows them. */
