@@ -63,3 +63,42 @@ export class DelayMeter {
     this.spreadVariance = 2 * loss * (subcarriers / (2 * Math.PI)) ** 2;
   }
 }
+
+/** The carrier offset that is left, from the turn between equally spaced blocks of responses. */
+export class TurnMeter {
+  cyclesPerChip = 0;
+  /** Its standard deviation, from noise. */
+  deviation = Number.POSITIVE_INFINITY;
+  readonly spacingChips: number;
+  private readonly subcarriers: number;
+  private readonly blockRows: number;
+  private readonly blocks: number;
+  private readonly product = new LagProduct();
+
+  constructor(subcarriers: number, blockRows: number, blocks: number, spacingChips: number) {
+    this.subcarriers = subcarriers;
+    this.blockRows = blockRows;
+    this.blocks = blocks;
+    this.spacingChips = spacingChips;
+  }
+
+  /** Takes the first `orders` of a fitter's coefficients in each row, with the blocks from `firstRow` on. */
+  measure(coefficients: Iq, firstRow: number, orders: number, noisePower: number): void {
+    const { blockRows, product, spacingChips, subcarriers } = this;
+    const steps = this.blocks - 1;
+    product.clear();
+    for (let row = firstRow; row < firstRow + steps * blockRows; row++)
+      product.add(coefficients, row * subcarriers, (row + blockRows) * subcarriers, orders);
+    // The turns telescope, so only the outer blocks' noise meets the signal; noise meets noise in each step.
+    const blockSnr = product.magnitude / (steps * noisePower);
+    const variance = 1 / (blockSnr * steps ** 2) + (blockRows * orders) / (2 * steps * blockSnr ** 2);
+    this.cyclesPerChip = product.cycles / spacingChips;
+    this.deviation =
+      blockSnr > 0 ? Math.sqrt(variance) / (2 * Math.PI * spacingChips) : Number.POSITIVE_INFINITY;
+  }
+
+  /** Whether the offset stands out of the noise, and turns a block by more than `cycles`. */
+  exceeds(cycles: number): boolean {
+    return Math.abs(this.cyclesPerChip) > Math.max(2 * this.deviation, cycles / this.spacingChips);
+  }
+}
