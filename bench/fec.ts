@@ -3,6 +3,7 @@ import { Random } from "../src/dsp/random.js";
 import { BcjrDecoder } from "../src/fec/bcjr.js";
 import { type ConvolutionalCode, ConvolutionalEncoder, codedBitCount } from "../src/fec/convolutional.js";
 import { crc32 } from "../src/fec/crc.js";
+import { LogMapDecoder } from "../src/fec/log-map.js";
 import { ViterbiDecoder } from "../src/fec/viterbi.js";
 import type { BenchCase, PreparedCase } from "./case.js";
 
@@ -12,7 +13,7 @@ const CODES: readonly ConvolutionalCode[] = [
   { constraintLength: 5, generators: [0o23, 0o35] },
   { constraintLength: 7, generators: [0o171, 0o133] },
 ];
-const JOBS = ["encoder", "Viterbi", "max-log BCJR"] as const;
+const JOBS = ["encoder", "Viterbi", "max-log BCJR", "log-MAP, four words"] as const;
 
 function prepareCodec(arena: Arena, code: ConvolutionalCode, job: (typeof JOBS)[number]): PreparedCase {
   const random = new Random(1);
@@ -25,14 +26,23 @@ function prepareCodec(arena: Arena, code: ConvolutionalCode, job: (typeof JOBS)[
   const encoder = new ConvolutionalEncoder(arena, code, infoBits);
   const viterbi = new ViterbiDecoder(arena, code, infoBits);
   const bcjr = new BcjrDecoder(arena, code, infoBits);
-  const send = (): void => llrs.set(Array.from(coded, (bit) => 1 - 2 * bit + NOISE_RMS * random.gaussian()));
+  const logMap = new LogMapDecoder(arena, code, infoBits);
+  const words = Array.from({ length: 4 }, () => ({ llrs, posteriors, bits: decided }));
+  const send = (): void =>
+    llrs.set(
+      Array.from(coded, (bit) => (2 * (1 - 2 * bit + NOISE_RMS * random.gaussian())) / NOISE_RMS ** 2),
+    );
   encoder.encode(message, coded);
   send();
   return {
     run(): number {
       if (job === "encoder") encoder.encode(message, coded);
       else if (job === "Viterbi") viterbi.decode(llrs, decided);
-      else bcjr.decode(llrs, posteriors, decided);
+      else if (job === "max-log BCJR") bcjr.decode(llrs, posteriors, decided);
+      else {
+        logMap.decode(words);
+        return words.length * infoBits;
+      }
       return infoBits;
     },
     verify(): boolean {

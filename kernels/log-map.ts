@@ -9,10 +9,13 @@ import { clamp, exponential, naturalLog } from "./lib/math";
 
 /** Every probability is kept above this, so that a product of two is still a normal f32. */
 const FLOOR: f32 = 1e-18;
+/** Sums of α·β are raised by this, so that they stay normal when a third probability joins them. */
+const GAIN: f32 = 1e30;
 const LARGEST_LLR: f32 = 1e30;
-/** Offsets in `scratch`: each label's weight γ, each label's Σ α·β, and each output's two weights. */
-const SUMS: usize = 128;
-const BIT_WEIGHTS: usize = 256;
+/** `scratch` holds each label's Σ α·β, then for every step each label's weight γ and each output's two. */
+const SUM_BYTES: usize = 128;
+const BIT_WEIGHTS: usize = 128;
+const STEP_BYTES: usize = 224;
 
 function impossible(inLogs: bool): v128 {
   return f32x4.splat(inLogs ? -1e36 : 0);
@@ -58,26 +61,26 @@ function pinToStateZero(row: usize, rowBytes: usize, inLogs: bool): void {
 }
 
 /** The weight of a label from all outputs but `skipped`. */
-function labelWeight(scratch: usize, label: i32, skipped: i32, outputs: i32, inLogs: bool): v128 {
+function labelWeight(weights: usize, label: i32, skipped: i32, outputs: i32, inLogs: bool): v128 {
   let weight = certain(inLogs);
   for (let i = 0; i < outputs; i++)
     if (i !== skipped)
-      weight = times(weight, v128.load(scratch + 32 * i + 16 * ((label >> i) & 1), BIT_WEIGHTS), inLogs);
+      weight = times(weight, v128.load(weights + 32 * i + 16 * ((label >> i) & 1), BIT_WEIGHTS), inLogs);
   return inLogs ? weight : f32x4.pmax(weight, f32x4.splat(FLOOR));
 }
 
 /** A bit that agrees with its LLR weighs 1, and one that does not e^−|llr|. */
-function weighStep(llrs: usize, scratch: usize, outputs: i32, inLogs: bool): void {
+function weighStep(llrs: usize, weights: usize, outputs: i32, inLogs: bool): void {
   for (let i = 0; i < outputs; i++) {
     const llr = v128.load(llrs + 16 * i);
     const cost = f32x4.neg(f32x4.abs(llr));
     const against = inLogs ? cost : exponential(f32x4.pmax(cost, f32x4.splat(-42)));
     const isOne = i32x4.shr_s(llr, 31);
-    v128.store(scratch + 32 * i, v128.bitselect(against, certain(inLogs), isOne), BIT_WEIGHTS);
-    v128.store(scratch + 32 * i + 16, v128.bitselect(certain(inLogs), against, isOne), BIT_WEIGHTS);
+    v128.store(weights + 32 * i, v128.bitselect(against, certain(inLogs), isOne), BIT_WEIGHTS);
+    v128.store(weights + 32 * i + 16, v128.bitselect(certain(inLogs), against, isOne), BIT_WEIGHTS);
   }
   for (let label = 0; label < 1 << outputs; label++)
-    v128.store(scratch + 16 * label, labelWeight(scratch, label, -1, outputs, inLogs));
+    v128.store(weights + 16 * label, labelWeight(weights, label, -1, outputs, inLogs));
 }
 
 function forward(
@@ -100,11 +103,12 @@ function forward(
     const next = lows + rowBytes;
     const scale = inverse(size, inLogs);
     size = impossible(inLogs);
-    weighStep(llrs + 16 * outputs * t, scratch, outputs, inLogs);
+    const weights = scratch + SUM_BYTES + STEP_BYTES * t;
+    weighStep(llrs + 16 * outputs * t, weights, outputs, inLogs);
     let entry = order + (4 << outputs);
     for (let label = 0; label <= lastLabel; label++) {
-      const straight = times(v128.load(scratch + 16 * label), scale, inLogs);
-      const crossing = times(v128.load(scratch + 16 * (lastLabel - label)), scale, inLogs);
+      const straight = times(v128.load(weights + 16 * label), scale, inLogs);
+      const crossing = times(v128.load(weights + 16 * (lastLabel - label)), scale, inLogs);
       for (const end = entry + 4 * load<i32>(order + 4 * label); entry < end; entry += 4) {
         const at = load<usize>(entry);
         const low = v128.load(lows + at);
@@ -120,24 +124,29 @@ function forward(
 }
 
 /** Adds to each of a step's LLRs what the rest of the word says about that bit. */
-function addExtrinsic(llrs: usize, out: usize, scratch: usize, outputs: i32, inLogs: bool): void {
+function addExtrinsic(
+  llrs: usize,
+  out: usize,
+  scratch: usize,
+  weights: usize,
+  outputs: i32,
+  inLogs: bool,
+): void {
   for (let i = 0; i < outputs; i++) {
-    let zero = inLogs ? impossible(true) : f32x4.splat(1e-30);
+    let zero = inLogs ? impossible(true) : f32x4.splat(1e-6);
     let one = zero;
     for (let label = 0; label < 1 << outputs; label++) {
-      const sum = v128.load(scratch + 16 * label, SUMS);
-      // The gain keeps the product of three small probabilities in range.
-      const raised = inLogs ? sum : f32x4.mul(sum, f32x4.splat(1e30));
-      const term = times(raised, labelWeight(scratch, label, i, outputs, inLogs), inLogs);
+      const sum = v128.load(scratch + 16 * label);
+      const term = times(sum, labelWeight(weights, label, i, outputs, inLogs), inLogs);
       if ((label >> i) & 1) one = plus(one, term, inLogs);
       else zero = plus(zero, term, inLogs);
     }
-    const extrinsic = inLogs ? f32x4.sub(zero, one) : f32x4.sub(naturalLog(zero), naturalLog(one));
+    const extrinsic = inLogs ? f32x4.sub(zero, one) : naturalLog(f32x4.div(zero, one));
     v128.store(out + 16 * i, f32x4.add(v128.load(llrs + 16 * i), extrinsic));
   }
 }
 
-/** β takes the two rows after those of α. Returns the least Σ α·γ·β of any step. */
+/** β takes the two rows after those of α. Returns the least GAIN·Σ α·γ·β of any step. */
 function backward(
   llrs: usize,
   order: usize,
@@ -157,21 +166,23 @@ function backward(
   let earlier = later + rowBytes;
   pinToStateZero(later, rowBytes, inLogs);
   let size = certain(inLogs);
-  let least = certain(inLogs);
+  let least = f32x4.splat(GAIN);
   for (let t = steps - 1; t >= 0; t--) {
     const alphas = rows + rowBytes * t;
     const scale = inverse(size, inLogs);
     size = impossible(inLogs);
     let inputZero = size;
     let inputOne = size;
-    weighStep(llrs + 16 * outputs * t, scratch, outputs, inLogs);
-    for (let label = 0; label <= lastLabel; label++) v128.store(scratch + 16 * label, size, SUMS);
+    const weights = scratch + SUM_BYTES + STEP_BYTES * t;
+    for (let label = 0; label <= lastLabel; label++) v128.store(scratch + 16 * label, size);
     let entry = order + (4 << outputs);
     for (let label = 0; label <= lastLabel; label++) {
       const own = scratch + 16 * label;
       const other = scratch + 16 * (lastLabel - label);
-      const straight = times(v128.load(own), scale, inLogs);
-      const crossing = times(v128.load(other), scale, inLogs);
+      const ownWeight = v128.load(weights + 16 * label);
+      const otherWeight = v128.load(weights + 16 * (lastLabel - label));
+      const straight = times(ownWeight, scale, inLogs);
+      const crossing = times(otherWeight, scale, inLogs);
       let lowToEven = impossible(inLogs);
       let lowToOdd = lowToEven;
       let highToEven = lowToEven;
@@ -192,15 +203,20 @@ function backward(
         highToEven = plus(highToEven, times(alphaHigh, even, inLogs), inLogs);
         highToOdd = plus(highToOdd, times(alphaHigh, odd, inLogs), inLogs);
       }
-      v128.store(own, plus(v128.load(own, SUMS), plus(lowToEven, highToOdd, inLogs), inLogs), SUMS);
-      v128.store(other, plus(v128.load(other, SUMS), plus(lowToOdd, highToEven, inLogs), inLogs), SUMS);
+      const gain = f32x4.splat(inLogs ? 0 : GAIN);
+      lowToEven = times(lowToEven, gain, inLogs);
+      lowToOdd = times(lowToOdd, gain, inLogs);
+      highToEven = times(highToEven, gain, inLogs);
+      highToOdd = times(highToOdd, gain, inLogs);
+      v128.store(own, plus(v128.load(own), plus(lowToEven, highToOdd, inLogs), inLogs));
+      v128.store(other, plus(v128.load(other), plus(lowToOdd, highToEven, inLogs), inLogs));
       const none = f32x4.splat(0);
-      const zero = merge(lowToEven, v128.load(own), highToEven, v128.load(other), none, inLogs);
-      const one = merge(highToOdd, v128.load(own), lowToOdd, v128.load(other), none, inLogs);
+      const zero = merge(lowToEven, ownWeight, highToEven, otherWeight, none, inLogs);
+      const one = merge(highToOdd, ownWeight, lowToOdd, otherWeight, none, inLogs);
       inputZero = plus(inputZero, zero, inLogs);
       inputOne = plus(inputOne, one, inLogs);
     }
-    addExtrinsic(llrs + 16 * outputs * t, posteriors + 16 * outputs * t, scratch, outputs, inLogs);
+    addExtrinsic(llrs + 16 * outputs * t, posteriors + 16 * outputs * t, scratch, weights, outputs, inLogs);
     store<u8>(decisions + t, i32x4.bitmask(f32x4.gt(inputOne, inputZero)));
     least = f32x4.pmin(least, f32x4.add(inputZero, inputOne));
     const done = later;
@@ -211,7 +227,7 @@ function backward(
 }
 
 /**
- * Decodes on probabilities. `rows` holds steps + 3 rows of `states` vectors, and `scratch` 22 vectors.
+ * Decodes on probabilities. `rows` holds steps + 3 rows of `states` vectors, and `scratch` 8 + 14·steps.
  * Bit k of decisions[t] is word k's input at step t. Returns a bit for each word in which the floor
  * may have carried more than about 10⁻⁷ of a step's probability; such a word needs `decodeLogs`.
  */
@@ -234,7 +250,7 @@ export function decodeProbabilities(
     forward(llrs, order, 16 * states, steps, rows, scratch, 3, false);
     least = backward(llrs, order, 16 * states, steps, rows, scratch, posteriors, decisions, 3, false);
   }
-  return i32x4.bitmask(f32x4.lt(least, f32x4.splat(1e7 * FLOOR)));
+  return i32x4.bitmask(f32x4.lt(least, f32x4.splat(1e7 * FLOOR * GAIN)));
 }
 
 /** As `decodeProbabilities`, on logarithms. */

@@ -30,6 +30,64 @@ function pinToStateZero(row: usize, groups: usize, metric: i16): void {
   store<i16>(row, metric);
 }
 
+/** The better way into a state: straight from one predecessor, or crossing from the other. */
+function survivor(straight: v128, crossing: v128, metric: v128): v128 {
+  return i16x8.max_s(i16x8.add_sat_s(straight, metric), i16x8.sub_sat_s(crossing, metric));
+}
+
+/** Writes a bit for each of a group's 16 new states: 1 if it is best reached from `high`. */
+function decide(low: v128, high: v128, metric: v128, out: usize): void {
+  const even = i16x8.gt_s(survivor(low, high, metric), i16x8.add_sat_s(low, metric));
+  const odd = i16x8.gt_s(survivor(high, low, metric), i16x8.sub_sat_s(low, metric));
+  store<u16>(out, i8x16.bitmask(v128.or(i16x8.shr_u(even, 8), i16x8.shl(odd, 8))));
+}
+
+/** One group's step, from `row` to `next`. */
+function advanceGroup(
+  llrs: usize,
+  signs: usize,
+  row: usize,
+  next: usize,
+  out: usize,
+  group: usize,
+  outputs: i32,
+): void {
+  const low = v128.load(row + 16 * group);
+  const high = v128.load(row + 16 * group, 64);
+  const metric = branchMetric(llrs, signs + SIGN_BYTES * group, outputs);
+  const even = survivor(low, high, metric);
+  const odd = survivor(high, low, metric);
+  decide(low, high, metric, out + 2 * group);
+  v128.store(next + 32 * group, zipLow16(even, odd));
+  v128.store(next + 32 * group, zipHigh16(even, odd), 16);
+}
+
+/** `forward` with `decides` on 64 states, its four groups unrolled. */
+function decideOn64(
+  llrs: usize,
+  signs: usize,
+  steps: i32,
+  rows: usize,
+  decisions: usize,
+  outputs: i32,
+): void {
+  pinToStateZero(rows, 4, 0);
+  for (let t = 0; t < steps; t++) {
+    const row = rows + 128 * (t & 1);
+    const next = rows + 128 * (~t & 1);
+    if ((t & 7) === 0) {
+      const offset = v128.load16_splat(row);
+      for (let at = row; at < row + 128; at += 16) v128.store(at, i16x8.sub_sat_s(v128.load(at), offset));
+    }
+    const step = llrs + 2 * outputs * t;
+    const out = decisions + 8 * t;
+    advanceGroup(step, signs, row, next, out, 0, outputs);
+    advanceGroup(step, signs, row, next, out, 1, outputs);
+    advanceGroup(step, signs, row, next, out, 2, outputs);
+    advanceGroup(step, signs, row, next, out, 3, outputs);
+  }
+}
+
 /** Keeps every row or, with `decides`, two rows and a bit a state that tells its predecessor. */
 function forward(
   llrs: usize,
@@ -59,15 +117,9 @@ function forward(
         high = i16x8.sub_sat_s(high, offset);
       }
       const metric = branchMetric(llrs + 2 * outputs * t, signs + SIGN_BYTES * group, outputs);
-      const lowToEven = i16x8.add_sat_s(low, metric);
-      const lowToOdd = i16x8.sub_sat_s(low, metric);
-      const even = i16x8.max_s(lowToEven, i16x8.sub_sat_s(high, metric));
-      const odd = i16x8.max_s(lowToOdd, i16x8.add_sat_s(high, metric));
-      if (decides) {
-        const evenFromHigh = i16x8.shr_u(i16x8.gt_s(even, lowToEven), 8);
-        const oddFromHigh = i16x8.shl(i16x8.gt_s(odd, lowToOdd), 8);
-        store<u16>(decisions + 2 * (groups * t + group), i8x16.bitmask(v128.or(evenFromHigh, oddFromHigh)));
-      }
+      const even = survivor(low, high, metric);
+      const odd = survivor(high, low, metric);
+      if (decides) decide(low, high, metric, decisions + 2 * (groups * t + group));
       low = zipLow16(even, odd);
       high = zipHigh16(even, odd);
       v128.store(next + 32 * group, low);
@@ -202,8 +254,8 @@ export function viterbi(
 ): void {
   if (states === 16 && outputs === 2) forward(llrs, signs, steps, rows, decisions, true, 1, 2);
   else if (states === 16) forward(llrs, signs, steps, rows, decisions, true, 1, 3);
-  else if (outputs === 2) forward(llrs, signs, steps, rows, decisions, true, 4, 2);
-  else forward(llrs, signs, steps, rows, decisions, true, 4, 3);
+  else if (outputs === 2) decideOn64(llrs, signs, steps, rows, decisions, 2);
+  else decideOn64(llrs, signs, steps, rows, decisions, 3);
 
   const oldest = (ctz(states) - 1) as u64;
   let state: u64 = 0;

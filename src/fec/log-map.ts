@@ -4,7 +4,6 @@ import { type ConvolutionalCode, checkLength, sentPlaces, stepCount, tapsByDelay
 import { parity } from "./trellis.js";
 
 const LANES = 4;
-const SCRATCH_VECTORS = 22;
 
 /** One word's arrays. `llrs` and `posteriors` are an arena's, with a value for each sent bit. */
 export interface SoftWord {
@@ -57,7 +56,7 @@ export class LogMapDecoder {
     this.laneLlrs = arena.f32(LANES * this.steps * this.outputs);
     this.lanePosteriors = arena.f32(this.laneLlrs.length);
     this.rows = arena.f32(LANES * this.states * (this.steps + 3));
-    this.scratch = arena.f32(LANES * SCRATCH_VECTORS);
+    this.scratch = arena.f32(LANES * (8 + 14 * this.steps));
     this.decisions = arena.u8(this.steps);
     this.wordBits = arena.u8(infoBits);
   }

@@ -3,8 +3,9 @@ import { Arena } from "../../src/dsp/arena.js";
 import { Random } from "../../src/dsp/random.js";
 import { BcjrDecoder } from "../../src/fec/bcjr.js";
 import { ConvolutionalEncoder, codedBitCount } from "../../src/fec/convolutional.js";
+import { LogMapDecoder } from "../../src/fec/log-map.js";
 import { ViterbiDecoder } from "../../src/fec/viterbi.js";
-import { maxLogOracle, plainEncode } from "./oracle.js";
+import { logMapOracle, maxLogOracle, plainEncode } from "./oracle.js";
 
 const arena = new Arena();
 afterEach(() => arena.release());
@@ -50,6 +51,16 @@ function decodeBoth(code, infoBits, llrs) {
   return { viterbi, bcjr, posteriors };
 }
 
+function decodeLogMap(code, infoBits, inputs) {
+  const words = inputs.map((llrs) => ({
+    llrs,
+    posteriors: arena.f32(llrs.length),
+    bits: new Uint8Array(infoBits),
+  }));
+  new LogMapDecoder(arena, code, infoBits).decode(words);
+  return words;
+}
+
 const differences = (a, b) => a.reduce((sum, bit, n) => sum + (bit ^ b[n]), 0);
 
 // The K=7 words come from IT++ 4.3.1, Convolutional_Code::encode_tail.
@@ -92,6 +103,43 @@ describe.each(Object.entries(CODES))("%s", (_, code) => {
     const { viterbi, bcjr, posteriors } = decodeBoth(code, 500, llrs);
     expect([viterbi, bcjr]).toEqual([message, message]);
     expect(Uint8Array.from(posteriors, (llr) => Number(!(llr > 0)))).toEqual(Uint8Array.from(coded));
+  });
+
+  test.each([1, 90])(
+    "%i bits: log-MAP matches the oracle in every lane, overconfident or not",
+    (infoBits) => {
+      const gains = [1, 1, 60, 1, 0.2, 8];
+      const inputs = gains.map((gain, n) => {
+        const { llrs } = noisyWord(code, infoBits, 1.1, new Random(n));
+        llrs.set(llrs.map((llr) => gain * llr));
+        return llrs;
+      });
+      const words = decodeLogMap(code, infoBits, inputs);
+      words.forEach(({ llrs, posteriors, bits }, word) => {
+        const exact = logMapOracle(code, infoBits, llrs);
+        const slack = gains[word] > 1 ? 0.05 : 2e-3;
+        exact.info.forEach((llr, k) => {
+          if (Math.abs(llr) > slack) expect(bits[k]).toBe(Number(llr < 0));
+        });
+        exact.coded.forEach((llr, n) => {
+          if (Math.abs(llr) < 10) expect(Math.abs(posteriors[n] - llr)).toBeLessThan(slack);
+          else expect(posteriors[n] * Math.sign(llr)).toBeGreaterThan(10 - slack);
+        });
+        expect(decodeLogMap(code, infoBits, [llrs])[0].posteriors).toEqual(posteriors);
+      });
+    },
+  );
+
+  test.each([1, 1e3, 1e25])("log-MAP takes LLRs scaled by %d, some infinite or NaN", (scale) => {
+    const { message, llrs } = noisyWord(code, 500, 0.4, new Random(2));
+    const coded = Uint8Array.from(encode(code, message));
+    llrs.set(llrs.map((llr, n) => (n % 17 === 0 ? (1 - 2 * coded[n]) * Infinity : llr * scale)));
+    llrs[100] = Number.NaN;
+    const [{ bits, posteriors }] = decodeLogMap(code, 500, [llrs]);
+    expect(bits).toEqual(message);
+    expect(Uint8Array.from(posteriors, (llr) => Number(llr < 0))).toEqual(coded);
+    llrs.set(llrs.map((_, n) => (n % 7 < 3 ? Infinity : -Infinity)));
+    expect(decodeLogMap(code, 500, [llrs])[0].posteriors.every(Number.isFinite)).toBe(true);
   });
 
   test("metrics do not overflow when many LLRs stand at the clipping level", () => {

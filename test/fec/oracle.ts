@@ -23,8 +23,8 @@ export function plainEncode(code, message) {
   });
 }
 
-/** Max-log a-posteriori LLRs of the information bits and of the sent bits. */
-export function maxLogOracle(code, infoBits, llrs) {
+/** A-posteriori LLRs of the information bits and of the sent bits. */
+function bcjrOracle(code, infoBits, llrs, plus) {
   const memory = code.constraintLength - 1;
   const states = 2 ** memory;
   const steps = infoBits + memory;
@@ -38,7 +38,7 @@ export function maxLogOracle(code, infoBits, llrs) {
     const outputs = table[step % table.length];
     const next = row();
     outputs.forEach((bits, register) => {
-      next[register >> 1] = Math.max(next[register >> 1], alphas[step][register % states] + metric(bits, at));
+      next[register >> 1] = plus(next[register >> 1], alphas[step][register % states] + metric(bits, at));
     });
     alphas.push(next);
     at += outputs[0].length;
@@ -54,9 +54,9 @@ export function maxLogOracle(code, infoBits, llrs) {
     const best = [0, ...outputs[0]].map(() => [-Infinity, -Infinity]);
     outputs.forEach((bits, register) => {
       const onward = metric(bits, at) + beta[register >> 1];
-      earlier[register % states] = Math.max(earlier[register % states], onward);
+      earlier[register % states] = plus(earlier[register % states], onward);
       [register >> memory, ...bits].forEach((bit, i) => {
-        best[i][bit] = Math.max(best[i][bit], alphas[step][register % states] + onward);
+        best[i][bit] = plus(best[i][bit], alphas[step][register % states] + onward);
       });
     });
     best.forEach(([zero, one], i) => {
@@ -67,3 +67,12 @@ export function maxLogOracle(code, infoBits, llrs) {
   }
   return { info: info.slice(0, infoBits), coded };
 }
+
+function logSum(a, b) {
+  return Math.min(a, b) === -Infinity
+    ? Math.max(a, b)
+    : Math.max(a, b) + Math.log1p(Math.exp(-Math.abs(a - b)));
+}
+
+export const maxLogOracle = (code, infoBits, llrs) => bcjrOracle(code, infoBits, llrs, Math.max);
+export const logMapOracle = (code, infoBits, llrs) => bcjrOracle(code, infoBits, llrs, logSum);
