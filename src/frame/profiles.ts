@@ -4,6 +4,7 @@ import type { ParameterSchema } from "../common/parameters.js";
 import { applySettings } from "../common/settings.js";
 import { schemeNamed } from "../schemes/registry.js";
 import type { Parameters } from "../schemes/scheme.js";
+import { arrayUplink } from "./array.js";
 import { checkRoomForPackets } from "./packet.js";
 import type { AirLayout, Setup, Waveform } from "./setup.js";
 import { singleCarrier } from "./single-carrier.js";
@@ -18,7 +19,7 @@ export interface Profile {
   readonly parameters: Parameters;
 }
 
-const WAVEFORMS: readonly Waveform[] = [singleCarrier];
+const WAVEFORMS: readonly Waveform[] = [singleCarrier, arrayUplink];
 const MAX_SAMPLES_PER_CHIP = 64;
 const TURBO_EQUALISED = { fec: "conv12", receiver: "turbo", eq: "fde" };
 
@@ -71,6 +72,13 @@ export const PROFILES: readonly Profile[] = [
       preambleChips: 1024,
       headerChips: 1024,
     },
+  },
+  {
+    name: "array-uplink",
+    title: "0.5 Mchip/s, 8 terminals, 4 receive antennas, spreading 8, turbo code, iterative cancellation",
+    scheme: "turbo-pic",
+    waveform: arrayUplink.name,
+    parameters: { receiver: "wl-turbo", chipRate: 5e5, spreading: 8, iterations: 6 },
   },
 ];
 
