@@ -5,6 +5,7 @@ import { applySettings } from "../common/settings.js";
 import { schemeNamed } from "../schemes/registry.js";
 import type { Parameters } from "../schemes/scheme.js";
 import { arrayUplink } from "./array.js";
+import { ofdmDownlink } from "./downlink.js";
 import { checkRoomForPackets } from "./packet.js";
 import type { AirLayout, Setup, Waveform } from "./setup.js";
 import { singleCarrier } from "./single-carrier.js";
@@ -19,7 +20,7 @@ export interface Profile {
   readonly parameters: Parameters;
 }
 
-const WAVEFORMS: readonly Waveform[] = [singleCarrier, arrayUplink];
+const WAVEFORMS: readonly Waveform[] = [singleCarrier, ofdmDownlink, arrayUplink];
 const MAX_SAMPLES_PER_CHIP = 64;
 const TURBO_EQUALISED = { fec: "conv12", receiver: "turbo", eq: "fde" };
 
@@ -71,6 +72,28 @@ export const PROFILES: readonly Profile[] = [
       scrambler: "qpsk",
       preambleChips: 1024,
       headerChips: 1024,
+    },
+  },
+  {
+    name: "mccdma-down",
+    title: "MC-CDMA from 3 antennas to 4 terminals, precoded from their 48-bit channel reports",
+    scheme: "switched-mccdma",
+    waveform: ofdmDownlink.name,
+    parameters: {
+      users: 4,
+      antennas: 3,
+      chipRate: 1.5e6,
+      packetSymbols: 128,
+      fec: "conv12",
+      codes: "walsh",
+      interleaver: "comb",
+      select: "minBer",
+      csi: "tap",
+      normBits: 3,
+      phaseBits: 3,
+      precoder: "mrt",
+      powerNorm: "user",
+      receiver: "wlmmse",
     },
   },
   {
