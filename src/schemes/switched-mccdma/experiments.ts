@@ -66,7 +66,7 @@ export const experiments: readonly Experiment<McParameters>[] = [
     figure: 5,
     caption:
       "7 users and 3 antennas. A report has 48 bits and no phase. B = 0 is one fixed interleaver, so the gap to B = 5 is all that switching adds.",
-    axis: snrAxis(4, 16),
+    axis: snrAxis(2, 16),
     curves: DOWNLINK_CURVES,
     budget: budgetOf(1200),
   },
