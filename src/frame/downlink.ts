@@ -54,7 +54,7 @@ const schema = z.object({
   reportChipsPerBit: whole("chips for each bit of a report; more for a lower SNR on the way back", {
     min: 2,
     max: 256,
-    default: 16,
+    default: 14,
   }),
   reportLifetime: real("age at which the base station stops using a report, s", {
     min: 0.001,
