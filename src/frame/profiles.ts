@@ -6,6 +6,7 @@ import { schemeNamed } from "../schemes/registry.js";
 import type { Parameters } from "../schemes/scheme.js";
 import { arrayUplink } from "./array.js";
 import { ofdmDownlink } from "./downlink.js";
+import { ofdmUplink } from "./ofdm-uplink.js";
 import { checkRoomForPackets } from "./packet.js";
 import type { AirLayout, Setup, Waveform } from "./setup.js";
 import { singleCarrier } from "./single-carrier.js";
@@ -20,7 +21,7 @@ export interface Profile {
   readonly parameters: Parameters;
 }
 
-const WAVEFORMS: readonly Waveform[] = [singleCarrier, ofdmDownlink, arrayUplink];
+const WAVEFORMS: readonly Waveform[] = [singleCarrier, ofdmDownlink, ofdmUplink, arrayUplink];
 const MAX_SAMPLES_PER_CHIP = 64;
 const TURBO_EQUALISED = { fec: "conv12", receiver: "turbo", eq: "fde" };
 
@@ -94,6 +95,40 @@ export const PROFILES: readonly Profile[] = [
       precoder: "mrt",
       powerNorm: "user",
       receiver: "wlmmse",
+    },
+  },
+  {
+    name: "mccdma-up",
+    title: "MC-CDMA from 4 terminals to 2 antennas, on the interleaver that the base station picks",
+    scheme: "switched-mccdma",
+    waveform: ofdmUplink.name,
+    parameters: {
+      link: "up",
+      users: 4,
+      antennas: 2,
+      packetSymbols: 128,
+      fec: "conv12",
+      codes: "walsh",
+      interleaver: "combRandom",
+      indexBits: 5,
+      select: "minBer",
+      receiver: "wlmmse",
+      stages: 2,
+      segments: 8,
+    },
+  },
+  {
+    name: "ofdm-uplink",
+    title: "OFDM-CDMA from 16 terminals on 64 subcarriers, rate 1/2, iterative cancellation",
+    scheme: "ofdm-cdma",
+    waveform: ofdmUplink.name,
+    parameters: {
+      receiver: "pic",
+      variance: "residual",
+      iterations: 5,
+      chipRate: 7e5,
+      prefixChips: 6,
+      taperChips: 4,
     },
   },
   {
