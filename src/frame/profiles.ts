@@ -83,8 +83,8 @@ export const PROFILES: readonly Profile[] = [
     parameters: {
       users: 4,
       antennas: 3,
-      chipRate: 1.5e6,
-      packetSymbols: 128,
+      chipRate: 1e6,
+      packetSymbols: 96,
       fec: "conv12",
       codes: "walsh",
       interleaver: "comb",
