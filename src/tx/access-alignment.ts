@@ -120,30 +120,33 @@ export class Alignment {
   correct(frame: number, timingChips: number, cfoHz: number): void {
     if (!(frame > this.lastMeasured && this.remembers(frame))) return;
     const { windowChips } = this.plan;
-    let rightChips = this.past.startChips[frame & (MEMORY_FRAMES - 1)] - timingChips;
+    const place = frame & (MEMORY_FRAMES - 1);
+    let rightChips = this.past.startChips[place] - timingChips;
     // A sounding gives the time only modulo its window, and a call settles the rest.
     if (this.isAnswered)
       rightChips += windowChips * Math.round((this.startChips(frame) - rightChips) / windowChips);
     this.lastMeasured = frame;
-    this.observe(frame, rightChips, cfoHz, SOUNDING_VARIANCE);
+    this.observe(frame, rightChips, this.past.cfoHz[place] - cfoHz, SOUNDING_VARIANCE);
   }
 
-  /** Takes the errors of a call. */
+  /** Takes the errors of a call. It may be a second late, and so shows the time of a much later frame. */
   answer(frame: number, timingChips: number, cfoHz: number): void {
-    const rightChips = this.past.callChips[frame & (MEMORY_FRAMES - 1)] - timingChips * this.stretch;
-    if (!(frame > this.lastAnswered && this.remembers(frame) && Number.isFinite(rightChips + cfoHz))) return;
+    const place = frame & (MEMORY_FRAMES - 1);
+    const callChips = this.past.callChips[place];
+    if (!(frame > this.lastAnswered && this.remembers(frame))) return;
+    if (!Number.isFinite(callChips + timingChips + cfoHz)) return;
     this.lastAnswered = frame;
     this.isAnswered = true;
-    this.observe(frame, rightChips, cfoHz, CALL_VARIANCE);
+    const hitFrame = frame + timingChips / this.plan.frameChips;
+    this.observe(hitFrame, callChips, this.past.cfoHz[place] - cfoHz, CALL_VARIANCE);
   }
 
   private beaconChips(frame: number): number {
     return frame * this.plan.frameChips + this.beaconTime.at(frame * this.plan.frameSeconds);
   }
 
-  private observe(frame: number, rightChips: number, errorHz: number, variance: typeof CALL_VARIANCE): void {
+  private observe(frame: number, rightChips: number, rightHz: number, variance: typeof CALL_VARIANCE): void {
     const seconds = frame * this.plan.frameSeconds;
-    const rightHz = this.past.cfoHz[frame & (MEMORY_FRAMES - 1)] - errorHz;
     this.advance.follow(seconds, rightChips - this.beaconChips(frame), variance.timing, COMMAND_JUMP_CHIPS);
     this.trim.follow(seconds, rightHz - this.beaconCarrier.at(seconds), variance.cfo, JUMP_HZ);
   }

@@ -39,7 +39,6 @@ export class BaseStation implements Receiver {
   private readonly search: CallSearch;
   private readonly histories: readonly SampleHistory[];
   private readonly samplesPerChip: number;
-  private readonly sendsBeacons: boolean;
   private readonly isLed: boolean;
   /** The next frame to read; NaN while no terminal that leads is heard. */
   private frame: number;
@@ -64,8 +63,7 @@ export class BaseStation implements Receiver {
     );
     this.histories = this.reader.antennas.map(({ history }) => history);
     this.samplesPerChip = options.sampleRateHz / plan.chipRateHz;
-    this.sendsBeacons = plan.twoWay && options.outlet !== undefined;
-    this.isLed = !this.sendsBeacons || plan.terminals === 1;
+    this.isLed = !this.roster.sendsBeacons || plan.terminals === 1;
     this.frame = this.isLed ? Number.NaN : 0;
     this.counters = this.reader.delivery.counters;
     this.slotCounters = this.reader.delivery.slotCounters;
@@ -120,7 +118,7 @@ export class BaseStation implements Receiver {
   /** A beacon is made just after the last frame has been read. */
   private get beaconDueSample(): number {
     const { frameChips, originChips } = this.plan;
-    if (!this.sendsBeacons || Number.isFinite(this.streamEndChips)) return Number.POSITIVE_INFINITY;
+    if (!this.roster.sendsBeacons || Number.isFinite(this.streamEndChips)) return Number.POSITIVE_INFINITY;
     return Math.ceil((originChips + this.beaconFrame * frameChips + READ_MARGIN_CHIPS) * this.samplesPerChip);
   }
 

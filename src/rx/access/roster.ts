@@ -30,6 +30,7 @@ export class Roster {
   readonly members: readonly Member[];
   readonly beacon: Beacon;
   readonly feedback: FeedbackStatus;
+  readonly sendsBeacons: boolean;
   private readonly message: Uint8Array;
   private readonly answers: readonly Answer[];
   private readonly paths: Float64Array;
@@ -40,6 +41,7 @@ export class Roster {
     private readonly plan: AccessPlan,
     private readonly options: BaseStationOptions,
   ) {
+    this.sendsBeacons = plan.twoWay && options.outlet !== undefined;
     this.beacon = new Beacon(plan.terminals, plan.windowChips);
     this.beacon.runId = (options.runId ?? DEFAULT_RUN_ID) & 0xffff;
     this.beacon.codebookVersion = plan.codebookVersion;
@@ -55,7 +57,7 @@ export class Roster {
     }));
     this.paths = new Float64Array(plan.terminals);
     this.feedback = {
-      state: plan.twoWay && options.outlet !== undefined ? "open" : "off",
+      state: this.sendsBeacons ? "open" : "off",
       index: 0,
       ageSeconds: Number.NaN,
       messagesSent: 0,
@@ -113,7 +115,7 @@ export class Roster {
       if (!isHeard) feedback.index = header.index;
       isHeard ||= header.hearsBeacon;
     }
-    if (feedback.state === "off") return;
+    if (!this.sendsBeacons) return;
     feedback.state = isHeard ? "closed" : "open";
     if (isMismatch) this.noteOtherCodebook();
     if (this.plan.powerControl === "on") this.controlPower();
