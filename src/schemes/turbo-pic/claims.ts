@@ -1,7 +1,7 @@
 import { allOf, dbText, ebn0At, gapDb, numberText, rateAt, rateText, ratio, verdictOf } from "../claims.js";
 import type { Estimate } from "../estimate.js";
 import type { Claim, Curve, MeasuredCurve } from "../experiment.js";
-import { BOUND, budgetFor, RETUNED, RETUNED_SETTINGS, roundLabel } from "./experiments.js";
+import { BOUND, budgetFor, pairedBudget, RETUNED, RETUNED_SETTINGS, roundLabel } from "./experiments.js";
 import type { PicParameters } from "./parameters.js";
 
 const TARGET_BER = 1e-3;
@@ -11,7 +11,16 @@ const THRICE = roundLabel(3);
 
 /** The paper's other reading: every pair of codes correlates by 0.6, which 5 real chips cannot do. */
 function equallyCorrelated(label: string, set: Partial<PicParameters>): Curve<PicParameters> {
-  return { label, set: { ...set, codes: "equal", tanh: "exact" }, budget: budgetFor(12, 6000) };
+  return { label, set: { ...set, codes: "equal", tanh: "exact" }, budget: pairedBudget(300) };
+}
+
+function onSameFrames(receiver: "tpic" | "mwpic"): Curve<PicParameters>[] {
+  const run = { set: { receiver }, axis: { kind: "ebn0", values: [8] }, budget: pairedBudget(1500) } as const;
+  return [
+    { ...run, label: `${receiver} bits`, iteration: 1 },
+    { ...run, label: `${receiver} blocks`, iteration: 1, metric: "bler" },
+    { ...run, label: `${receiver} later` },
+  ];
 }
 
 function ratioAt(curve: MeasuredCurve, reference: MeasuredCurve, x: number): Estimate {
@@ -113,16 +122,11 @@ export const CLAIMS: readonly Claim<PicParameters>[] = [
     experiment: "mwpic-ber",
     says: "mwpic has fewer bit and block errors than tpic.",
     test: "On the same frames at 8 dB, after 1 round: holds below 0.8 times tpic's rates, in part below 1.",
-    needs: [
-      { label: "tpic, once", set: { receiver: "tpic" }, iteration: 1 },
-      { label: "tpic", set: { receiver: "tpic" } },
-      { label: "tpic, blocks", set: { receiver: "tpic" }, iteration: 1, metric: "bler" },
-      { label: "mwpic, blocks", iteration: 1, metric: "bler" },
-    ],
+    needs: [...onSameFrames("tpic"), ...onSameFrames("mwpic")],
     judge(curve) {
-      const bits = ratioAt(curve(ONCE), curve("tpic, once"), 8);
-      const blocks = ratioAt(curve("mwpic, blocks"), curve("tpic, blocks"), 8);
-      const later = ratioAt(curve(THRICE), curve("tpic"), 8);
+      const [bits, blocks, later] = ["bits", "blocks", "later"].map((what) =>
+        ratioAt(curve(`mwpic ${what}`), curve(`tpic ${what}`), 8),
+      );
       return {
         measured: `${timesText(bits)} the bit errors and ${timesText(blocks)} the block errors after 1 round; ${timesText(later)} the bit errors after 3`,
         verdict: allOf(...[bits, blocks].map((share) => verdictOf(share, [0, 0.8], [0, 1]))),
@@ -133,7 +137,7 @@ export const CLAIMS: readonly Claim<PicParameters>[] = [
     experiment: "overload",
     says: "The interference of 12 users on 5 chips can be cancelled almost fully.",
     test: "Holds if 5 rounds of tpic leave under twice the single-user BER.",
-    needs: [{ label: "conventional", set: { receiver: "conventional" }, budget: budgetFor(12, 3000) }],
+    needs: [{ label: "conventional", set: { receiver: "conventional" }, budget: pairedBudget(40) }],
     judge(curve) {
       const [tpic, bound, conventional] = ["tpic", BOUND, "conventional"].map((label) =>
         rateAt(curve(label), 5),

@@ -26,7 +26,12 @@ export function budgetFor(users: number, quickBlocks = 16000): Budget {
   };
 }
 
-const EBN0: Axis<PicParameters> = { kind: "ebn0", values: steps(0, 12), quickValues: steps(0, 12, 2) };
+/** For curves that are divided by each other: with equal effort they meet the very same fades. */
+export function pairedBudget(quickTrials: number): Budget {
+  return { quick: { trials: quickTrials }, full: { trials: 15 * quickTrials } };
+}
+
+const EBN0: Axis<PicParameters> = { kind: "ebn0", values: steps(0, 12), quickValues: steps(0, 10, 2) };
 const WATERFALL: Axis<PicParameters> = {
   kind: "ebn0",
   values: steps(0, 4, 0.25),
@@ -78,7 +83,7 @@ function overload(name: string, title: string, figure: number, weighted: PicCurv
     axis: ROUNDS,
     curves: [{ label: "tpic", set: { receiver: "tpic" } }, weighted, SINGLE_USER_BOUND],
     floor: 5e-4,
-    budget: budgetFor(12, 12000),
+    budget: pairedBudget(800),
   };
 }
 
@@ -120,7 +125,7 @@ export const EXPERIMENTS: readonly PicExperiment[] = [
     caption: "16 chips a bit, 4 antennas, block fading and 3 turbo iterations, with no cancellation.",
     set: { receiver: "conventional" },
     axis: { kind: "ebn0", values: steps(0, 20, 2), quickValues: [0, 4, 8, 10, 14, 20] },
-    curves: [{ label: "8 users" }, SINGLE_USER_BOUND],
+    curves: [{ label: "8 users" }, { ...SINGLE_USER_BOUND, axis: EBN0 }],
     floor: 1e-4,
     budget: budgetFor(8),
   },
