@@ -69,9 +69,9 @@ export class DownlinkSynchroniser implements FrameSynchroniser {
     header: Header,
   ): boolean {
     const { sounder, tuning } = this;
-    tuning.startTime = time;
     tuning.cyclesPerSample = cyclesPerSample;
     tuning.clockError = this.clock.clockError;
+    tuning.startTime = time - this.skewSamples;
     if (!this.measureLevel(this.frame.preambleChips, this.frame.headEndChips)) return false;
     for (let reading = 1; ; reading++) {
       sounder.readPilots(tuning);
@@ -91,7 +91,7 @@ export class DownlinkSynchroniser implements FrameSynchroniser {
 
   forgetTransmitter(): void {
     this.clock.forgetClock();
-    this.tuning.clockError = 0;
+    this.setClockError(0);
     this.spreadVariance = 0;
   }
 
@@ -104,13 +104,14 @@ export class DownlinkSynchroniser implements FrameSynchroniser {
     clock.doubtArrival((this.spreadVariance - remembered) * scale);
     const noiseVariance = DELAY_VARIANCE / Math.max(sounder.evidence, 1);
     const variance = (LEAST_DELAY_VARIANCE + noiseVariance + this.spreadVariance) * scale;
+    const arrival = tuning.startTime + this.skewSamples;
     if (isFound) {
-      clock.restartAt(tuning.startTime, variance);
+      clock.restartAt(arrival, variance);
       this.cyclesPerSample = tuning.cyclesPerSample;
       this.carrierFrames = 0;
     } else if (sounder.evidence > LEAST_EVIDENCE) {
-      clock.observeArrival(tuning.startTime, variance);
-      tuning.clockError = clock.clockError;
+      clock.observeArrival(arrival, variance);
+      this.setClockError(clock.clockError);
     }
   }
 
@@ -127,6 +128,19 @@ export class DownlinkSynchroniser implements FrameSynchroniser {
       Math.min(0.5, this.frame.frameSeconds / CARRIER_MEMORY_SECONDS),
     );
     this.cyclesPerSample += gain * (measured - this.cyclesPerSample);
+  }
+
+  /** The pilots time the head's middle, so that is what is tracked. The clock error moves it by this. */
+  private get skewSamples(): number {
+    const middleChips = (this.frame.preambleChips + this.frame.headEndChips) / 2;
+    return -middleChips * this.frontEnd.samplesPerChip * this.tuning.clockError;
+  }
+
+  private setClockError(clockError: number): void {
+    const { tuning } = this;
+    tuning.startTime += this.skewSamples;
+    tuning.clockError = clockError;
+    tuning.startTime -= this.skewSamples;
   }
 
   private get delayChips(): number {
