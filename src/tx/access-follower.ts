@@ -11,6 +11,8 @@ const AHEAD_SECONDS = { shared: 2, lone: 30 };
 /** After this long a silence, old frame numbers of the same run are a restart and not a replay. */
 const RESTART_SECONDS = 3;
 const PENDING_INDICES = 16;
+/** Unconfirmed base stations that are kept in mind, so that foreign messages cannot crowd out the real one. */
+const CANDIDATES = 16;
 
 /** A terminal's ear: checks each beacon, and keeps what it says for the frames to come. */
 export class BeaconFollower implements FeedbackInlet {
@@ -29,7 +31,13 @@ export class BeaconFollower implements FeedbackInlet {
   private readonly beacon: Beacon;
   private readonly isLone: boolean;
   private readonly samplesPerChip: number;
-  private readonly candidate = { runId: -1, frame: 0, hasArrival: false, arrival: blankArrival() };
+  private readonly candidates = Array.from({ length: CANDIDATES }, () => ({
+    runId: -1,
+    frame: 0,
+    hasArrival: false,
+    arrival: blankArrival(),
+  }));
+  private oldestCandidate = 0;
   private readonly pending = {
     frame: new Float64Array(PENDING_INDICES),
     index: new Uint8Array(PENDING_INDICES),
@@ -118,7 +126,10 @@ export class BeaconFollower implements FeedbackInlet {
 
   /** Two beacons that follow each other make a base station, if the present one is silent. */
   private consider(arrival: Readonly<BurstArrival> | undefined): void {
-    const { alignment, beacon, candidate, plan } = this;
+    const { alignment, beacon, candidates, plan } = this;
+    let known = CANDIDATES - 1;
+    while (known >= 0 && candidates[known].runId !== beacon.runId) known--;
+    const candidate = candidates[known >= 0 ? known : this.oldestCandidate++ % CANDIDATES];
     const frame = unwrapFrame(beacon.frameNumber, FRAME_BITS, candidate.frame);
     const gapSeconds = (frame - candidate.frame) * plan.frameSeconds;
     const isPair = beacon.runId === candidate.runId && gapSeconds > 0 && gapSeconds < RESTART_SECONDS;

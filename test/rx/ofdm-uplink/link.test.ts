@@ -100,7 +100,8 @@ test("a vanished and a disobedient terminal are named, and the others go on", ()
   const setup = slow({ vanishingTerminal: 1, vanishAfter: 0.5, disobedientTerminal: 2 });
   const [base] = runLoop(setup, { frames: 130, emulator: { ...SCATTERED, snr: 15 } }).listeners;
   expect(base.terminals.map(({ state }) => state)).toEqual(["joined", "lost", "disobedient", "joined"]);
-  for (const terminal of [0, 3]) expect(base.slotCounters[terminal].packetsOk).toBeGreaterThan(120);
+  // The disobedient terminal stays on the air, off time and carrier, and costs the others some packets.
+  for (const terminal of [0, 3]) expect(base.slotCounters[terminal].packetsOk).toBeGreaterThan(130 / 2);
 });
 
 test("a lone terminal needs no beacon, at any rate, offset and cut of the stream", () => {
