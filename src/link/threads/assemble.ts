@@ -92,8 +92,10 @@ async function source({ arena, plan, board, ports }: Site, head: SamplesPlan): P
     return onlyChannel === undefined ? whole : oneChannelOf(arena, whole, onlyChannel);
   };
   const options = { openSource: plain, isPipe, layout, sampleRateHz, isStopping: () => board.isStopping };
+  // A pipe that is part of a closed loop cannot be held back to measure it, so its level is taken as nominal.
+  const isMeasured = plan.channel !== undefined && !(isPipe && layout.twoWay);
   return new SourceStage(arena, ports.output, {
-    openSource: plan.channel === undefined ? plain : () => new LookAheadSource(arena, options),
+    openSource: !isMeasured ? plain : () => new LookAheadSource(arena, options),
     sampleRateHz,
     seconds,
   });
