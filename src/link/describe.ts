@@ -26,9 +26,9 @@ export function finiteOrNull(value: number | undefined): number | null {
   return value !== undefined && Number.isFinite(value) ? value : null;
 }
 
-export function feedbackOf({ feedback }: AirLayout, totals: Totals): FeedbackSummary | undefined {
+export function feedbackOf(layout: AirLayout, totals: Totals): FeedbackSummary | undefined {
   const { received, seconds, sendersFeedback } = totals;
-  return feedbackSummary(sendersFeedback, received?.feedback, feedback?.messageBytes ?? 0, seconds);
+  return feedbackSummary(sendersFeedback, received?.feedback, layout, seconds);
 }
 
 /** SNR and loads are those since `before`. */

@@ -1,4 +1,5 @@
 import type { FeedbackStatus } from "../../frame/feedback.js";
+import type { AirLayout } from "../../frame/setup.js";
 
 const STATES_BY_WEIGHT = ["mismatch", "closed", "open", "off"] as const;
 
@@ -31,16 +32,18 @@ export type FeedbackSummary = Pick<FeedbackStatus, "state"> & {
 export function feedbackSummary(
   senders: FeedbackStatus | undefined,
   listeners: FeedbackStatus | undefined,
-  messageBytes: number,
+  layout: AirLayout,
   seconds: number,
 ): FeedbackSummary | undefined {
   const both = mergeFeedback([senders, listeners]);
   if (both === undefined) return undefined;
   const { state, messagesSent, messagesUsed, messagesLost } = both;
+  // Every sender hears the same messages.
+  const messages = listeners === undefined ? messagesUsed / layout.senders.length : messagesSent;
   const figures = {
     ...both,
     lossShare: messagesLost / (messagesLost + messagesUsed),
-    rateBps: (8 * messageBytes * (listeners === undefined ? messagesUsed : messagesSent)) / seconds,
+    rateBps: (8 * (layout.feedback?.messageBytes ?? 0) * messages) / seconds,
   };
   const entries = Object.entries(figures).map(([key, value]) => [key, Number.isFinite(value) ? value : null]);
   return { ...Object.fromEntries(entries), state: state === "mismatch" ? state : (senders?.state ?? state) };
