@@ -5,6 +5,8 @@ import type { Datatype } from "./datatypes.js";
 export const MAX_CHANNELS = 64;
 /** A block's samples over all channels: few system calls, yet it stays in the second-level cache. */
 const BLOCK_SAMPLES = 32_768;
+/** Of a block that is encoded. */
+export const MAX_BLOCK_BYTES = 8 * BLOCK_SAMPLES;
 /** The kernels work on whole vectors past a block's end. */
 const SPARE_SAMPLES = 8;
 

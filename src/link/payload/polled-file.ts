@@ -1,4 +1,4 @@
-import { closeSync, constants, fstatSync, openSync, readSync, writeSync } from "node:fs";
+import { closeSync, constants, fstatSync, ftruncateSync, openSync, readSync, writeSync } from "node:fs";
 import { causeOf, STANDARD_STREAM, statOf } from "../../../hardware/files.js";
 
 /** What a call returns in place of a count when it would have to wait for another process. */
@@ -51,6 +51,10 @@ export class PolledFile {
     } catch (error) {
       return this.notYetOrThrow(error);
     }
+  }
+
+  truncate(lengthBytes: number): void {
+    if (this.isSeekable) ftruncateSync(this.descriptor as number, lengthBytes);
   }
 
   close(): void {
