@@ -55,13 +55,14 @@ export async function readChoices(
   };
 }
 
-function recordedSetup({ name, info }: NamedSource): Setup | undefined {
+function recordedSetup({ name, info }: NamedSource): (Setup & Pick<Air, "terminal">) | undefined {
   const { setup } = info;
   if (setup === undefined) return undefined;
   try {
     if (!isMapping(setup) || typeof setup.profile !== "string" || !isMapping(setup.parameters))
       throw new InputError("it needs a profile and parameters");
-    return setupOf(setup.profile, setup.parameters);
+    const terminal = /^\d+$/.test(String(setup.terminal)) ? Number(setup.terminal) : undefined;
+    return { ...setupOf(setup.profile, setup.parameters), terminal };
   } catch (error) {
     throw new InputError(`${name} has a bad setup, which --profile can replace: ${(error as Error).message}`);
   }
@@ -81,6 +82,7 @@ export function airOf(
   const layout = layoutOf(setup);
   const sampleRateHz = rate ?? source?.info.sampleRateHz ?? layout.defaultSampleRateHz;
   checkSampleRate(layout, sampleRateHz);
+  terminal ??= recorded?.terminal;
   return {
     setup,
     layout: terminal === undefined ? layout : narrowed(layout, terminal),

@@ -7,6 +7,7 @@ import { checkTarget, describeSource, filesOf } from "../../hardware/open.js";
 import { InputError } from "../common/errors.js";
 import { deriveSeed } from "../dsp/random.js";
 import type { AirLayout, StationShape } from "../frame/setup.js";
+import { isUdpName, parseUdpName } from "../link/datagrams/udp.js";
 import type { Air, ReceivePlan, RunPlan, SamplesPlan, TransmitPlan } from "../link/plan.js";
 import { airOf, type Choices } from "./choices.js";
 import type { RadioFlags } from "./flags.js";
@@ -40,7 +41,8 @@ function streamFiles(flag: string, names: readonly string[], layout: AirLayout, 
   if (paths.includes("")) throw new InputError(`${flag} needs a file, or - for a pipe`);
   if (paths.filter((path) => path === STANDARD_STREAM).length > 1)
     throw new InputError(`only one ${flag} can be -`);
-  for (const path of paths.filter((each) => each !== STANDARD_STREAM)) {
+  for (const address of paths.filter(isUdpName)) parseUdpName(address);
+  for (const path of paths.filter((each) => each !== STANDARD_STREAM && !isUdpName(each))) {
     if (path.endsWith("/")) throw new InputError(`${flag} needs a file, and ${path} names a folder`);
     if (role === "source") checkReadable(path);
     else checkWritable(path);
@@ -101,13 +103,15 @@ export function targetNamesOf({ tail, feedback }: RunPlan): readonly string[] {
 
 /** Equal for two names of one regular file, whether or not it exists yet. */
 function identityOf(path: string, role: Role): string | undefined {
+  if (isUdpName(path)) return undefined;
   const stats = statsOf(path, role);
   if (stats !== undefined) return stats.isFile() ? `${stats.dev}:${stats.ino}` : undefined;
   return role === "target" ? join(realpathSync(dirname(path)), basename(path)) : undefined;
 }
 
 /** Refuses an output that is also an input, a config file or another output, by whatever name. */
-export function checkNothingOverwritten({ head, tail, feedback }: RunPlan, configPath?: string): void {
+export function checkNothingOverwritten(plan: RunPlan, configPath?: string): void {
+  const { head, tail, feedback, record } = plan;
   const behind = ({ name }: SamplesPlan, role: Role): string[] =>
     name === STANDARD_STREAM ? [name] : filesOf(name, role);
   const wayBack = (role: Role): string[] => (feedback?.kind === "samples" ? behind(feedback, role) : []);
@@ -120,7 +124,7 @@ export function checkNothingOverwritten({ head, tail, feedback }: RunPlan, confi
     path === STANDARD_STREAM ? `standard ${role === "source" ? "input" : "output"}` : path;
   for (const path of configPath === undefined ? sources : [...sources, configPath])
     taken.set(identityOf(path, "source"), `its own input, ${label(path, "source")}`);
-  for (const path of targets) {
+  for (const path of record ? [...targets, record.metaPath, record.dataPath] : targets) {
     const identity = identityOf(path, "target");
     if (identity !== undefined && taken.has(identity))
       throw new InputError(

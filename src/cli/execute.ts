@@ -90,6 +90,11 @@ export async function execute(
     printFailure(`incomplete output: ${incomplete.map(outputName).join(", ")}; the summary lists the gaps`);
     process.exitCode = EXIT_FAILED;
   }
+  const { recording } = summary.run;
+  if (recording?.failure) {
+    printFailure(`incomplete recording: ${recording.failure}`);
+    process.exitCode = EXIT_FAILED;
+  }
   const stream = targetNamesOf(plan).includes(STANDARD_STREAM) ? process.stderr : process.stdout;
   await printResult(flags.json ? summaryJson(summary) : summaryText(summary), stream);
 }

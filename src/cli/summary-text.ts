@@ -6,7 +6,9 @@ import type { Gap, GapCause } from "../link/payload/reassembler.js";
 import type { TerminalSummary } from "../link/terminals.js";
 import type { Totals } from "../link/totals.js";
 import { tableOf } from "./output.js";
+import { recordingRows } from "./record.js";
 import type { OutputSummary, PacketSummary, ReceptionSummary, RunSummary, Summary } from "./summary.js";
+import { trafficRows } from "./traffic-text.js";
 
 type Row = readonly [string, string];
 
@@ -134,6 +136,7 @@ export function summaryText({ run, sent, received }: Summary): string {
   if (clippedValues > 0) rows.push(["Clipped", `${clippedValues} values did not fit the sample format`]);
   if (received) rows.push(...receptionRows(received));
   if (run.feedback) rows.push(feedbackRow(run.feedback));
+  rows.push(...trafficRows(run.traffic), ...recordingRows(run.recording));
   return tableOf([...rows, ...speedRows(run), ...(received?.outputs.flatMap(outputRows) ?? [])]);
 }
 

@@ -3,6 +3,7 @@ import { statOf } from "../../hardware/files.js";
 import type { EmulatorSettings } from "../channel/settings.js";
 import { dbFromPower } from "../common/units.js";
 import type { Setup } from "../frame/setup.js";
+import { isUdpName } from "../link/datagrams/udp.js";
 import { feedbackOf, finiteOrNull } from "../link/describe.js";
 import type { FeedbackSummary } from "../link/feedback/status.js";
 import type { Gap, StreamOutcome } from "../link/payload/reassembler.js";
@@ -47,7 +48,7 @@ export interface ReceptionSummary extends PacketSummary {
   readonly outputs: readonly OutputSummary[];
 }
 
-export interface RunSummary {
+export interface RunSummary extends Pick<Totals, "recording" | "traffic"> {
   readonly command: string;
   readonly samples: number;
   readonly sampleRate: number;
@@ -120,7 +121,7 @@ function receptionSummary(plan: RunPlan, totals: Totals, received: Reception): R
       ...packetSummary(slots[stream], seconds),
     })),
     terminals: terminalSummaries(received),
-    outputs: outputsOf(plan, outcomes),
+    outputs: outputsOf(plan, outcomes).filter(({ path }) => !isUdpName(path)),
   };
 }
 
@@ -143,6 +144,8 @@ export function summaryOf(command: string, plan: RunPlan, totals: Totals): Summa
     clippedValues,
     signalPowerDb: signalPower && dbFromPower(signalPower),
     feedback: feedbackOf(plan.layout, totals),
+    recording: totals.recording,
+    traffic: totals.traffic,
     seed: plan.channel?.seed,
     emulator: plan.channel?.settings,
     setup: plan.setup,

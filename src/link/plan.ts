@@ -3,7 +3,9 @@ import type { SampleFormat, StreamInfo } from "../../hardware/stream.js";
 import type { EmulatorSettings } from "../channel/settings.js";
 import type { AirLayout, Setup } from "../frame/setup.js";
 import type { QueueMemory } from "./datagrams/queue.js";
+import type { Lanes } from "./datagrams/traffic.js";
 import type { UdpAddress } from "./datagrams/udp.js";
+import type { RecordPlan } from "./record/buffer.js";
 
 /** The signal that all stages of a run handle. */
 export interface Air {
@@ -68,6 +70,10 @@ export interface RunPlan extends Air {
   readonly tail: ReceivePlan | SamplesPlan;
   /** The way back, for a transmitter or a receiver that runs alone. */
   readonly feedback?: SamplesPlan | DatagramsPlan;
+  /** Saves what the receiver hears. */
+  readonly record?: RecordPlan;
+  /** The queues behind the inputs and outputs that are named udp:HOST:PORT. A `Run` adds them. */
+  readonly lanes?: Lanes;
   /** Holds the head to the clock. */
   readonly paced: boolean;
   /** Ends the run after this many frames: sent ones, or else detected ones. */

@@ -1,9 +1,11 @@
 import type { EmulatorSettings } from "../channel/settings.js";
 import { InputError } from "../common/errors.js";
 import { checkSampleRate } from "../frame/profiles.js";
+import { Traffic } from "./datagrams/traffic.js";
 import type { Bridge } from "./datagrams/udp.js";
 import { describeRun, snapshotOf } from "./describe.js";
 import type { Air, RunPlan } from "./plan.js";
+import { startRecorder } from "./record/recorder.js";
 import type { Note, Traces } from "./report.js";
 import type { RunDescription, Snapshot, SnapshotFeed } from "./snapshot.js";
 import { Crew } from "./threads/crew.js";
@@ -25,6 +27,7 @@ export class Run implements SnapshotFeed {
   private readonly threads = new Map<StageName, StageThread>();
   private readonly listeners = new Set<(snapshot: Snapshot) => void>();
   private readonly bridges: Bridge[] = [];
+  private readonly traffic: Traffic;
   private currentPlan: RunPlan;
   private crew: Crew;
   private beforeRebuild: Totals | undefined;
@@ -37,7 +40,12 @@ export class Run implements SnapshotFeed {
   constructor(plan: RunPlan, onNote: (note: Note) => void = () => {}) {
     unblockStandardStreams(plan);
     this.onNote = onNote;
-    this.currentPlan = plan;
+    const { head, tail } = plan;
+    this.traffic = new Traffic(
+      head.kind === "transmit" ? head.inputs : [],
+      tail.kind === "receive" ? tail.outputs : [],
+    );
+    this.currentPlan = { ...plan, lanes: this.traffic.lanes };
     this.crew = this.createCrew();
   }
 
@@ -63,6 +71,7 @@ export class Run implements SnapshotFeed {
   /** Builds the stages. A plan that they refuse fails here, before any file is touched. */
   async prepare(): Promise<void> {
     await this.crew.prepare();
+    await this.traffic.open();
     const { feedback, head } = this.plan;
     if (feedback?.kind !== "datagrams") return;
     const { listenInto, sendFrom } = await import("./datagrams/udp.js");
@@ -73,16 +82,15 @@ export class Run implements SnapshotFeed {
 
   /** Starts the clock, and resolves when the last sample has passed the last stage. */
   async start(): Promise<Totals> {
-    const timer = setInterval(() => this.crew.requestReports(this.listeners.size > 0), REPORT_INTERVAL_MS);
-    try {
-      do await this.crew.run();
-      while (await this.changeCrew());
-      return this.totals();
-    } finally {
-      clearInterval(timer);
-      this.isOver = true;
-      this.pendingRebuild?.settle(Promise.reject(new InputError("the run has ended")));
-    }
+    const { record } = this.plan;
+    const recorder = record && (await startRecorder(record, this.onNote));
+    // The recording is completed after a failure too.
+    const ran = this.runCrews();
+    await ran.catch(() => {});
+    const recording = await recorder?.finish();
+    await ran;
+    await this.traffic.close();
+    return { ...this.totals(), recording, traffic: this.traffic.totals() };
   }
 
   /** Sends a last frame or stops reading, and lets the chain drain. */
@@ -104,7 +112,8 @@ export class Run implements SnapshotFeed {
   async rebuild(air: Air): Promise<void> {
     const { head, tail } = this.plan;
     const hasFiles = head.kind === "samples" || tail.kind === "samples" || head.inputs[0] || tail.outputs[0];
-    if (hasFiles) throw new InputError("a run that reads or writes files cannot change its setup");
+    if (hasFiles || this.plan.record)
+      throw new InputError("a run that reads or writes files or sockets cannot change its setup");
     if (this.isOver) throw new InputError("the run has ended");
     if (this.pendingRebuild || this.betweenCrews)
       throw new InputError("the link is being rebuilt; try again");
@@ -117,7 +126,20 @@ export class Run implements SnapshotFeed {
 
   async close(): Promise<void> {
     for (const thread of this.threads.values()) thread.terminate();
+    await this.traffic.close();
     await Promise.all(this.bridges.splice(0).map((bridge) => bridge.close()));
+  }
+
+  private async runCrews(): Promise<void> {
+    const timer = setInterval(() => this.crew.requestReports(this.listeners.size > 0), REPORT_INTERVAL_MS);
+    try {
+      do await this.crew.run();
+      while (await this.changeCrew());
+    } finally {
+      clearInterval(timer);
+      this.isOver = true;
+      this.pendingRebuild?.settle(Promise.reject(new InputError("the run has ended")));
+    }
   }
 
   /** Returns whether there is more to run. A setup that a stage refuses leaves the old one running. */

@@ -1,5 +1,7 @@
 import { dbFromPower } from "../common/units.js";
 import type { ReceiverCounters } from "../rx/receiver.js";
+import type { TrafficTotals } from "./datagrams/traffic.js";
+import type { RecordingTotals } from "./record/writer.js";
 import { addCounters, type StageReport } from "./report.js";
 import type { StageName } from "./wiring.js";
 
@@ -19,6 +21,9 @@ export interface Totals extends Omit<StageReport, "traces"> {
   readonly processingSeconds: number;
   readonly overruns: number;
   readonly stages: readonly StageTotals[];
+  /** These two come when the run has ended. */
+  readonly recording?: RecordingTotals;
+  readonly traffic?: TrafficTotals;
 }
 
 /** Over the frames that `now` has and `before` has not; NaN if there are none. */

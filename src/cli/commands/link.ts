@@ -16,8 +16,9 @@ import {
   type RadioFlags,
   type SetupFlags,
 } from "../flags.js";
+import { addRecordFlags, type RecordFlags, withRecording } from "../record.js";
 
-interface LinkFlags extends SetupFlags, ChannelFlags, RadioFlags, LengthFlags, CommonFlags {
+interface LinkFlags extends SetupFlags, ChannelFlags, RadioFlags, LengthFlags, CommonFlags, RecordFlags {
   readonly fast?: boolean;
   readonly input?: readonly string[];
   readonly output?: readonly string[];
@@ -36,20 +37,26 @@ async function link(flags: LinkFlags): Promise<void> {
     frames: flags.frames,
     seconds: flags.duration,
   };
-  await execute("link", plan, { ...flags, monitor }, idealKeyWarnings(choices, air.setup));
+  await execute(
+    "link",
+    withRecording(plan, flags),
+    { ...flags, monitor },
+    idealKeyWarnings(choices, air.setup),
+  );
 }
 
 export function addLinkCommand(program: Command): void {
   const command = program
     .command("link")
     .description("run transmitter, channel emulator and receiver in real time, with the monitor")
-    .option("--input <file>", "send this file, or - ; repeat for further streams", collect)
-    .option("--output <file>", "write what arrives here, or to - ; repeat for further streams", collect)
+    .option("--input <file>", "send this file, - or udp:HOST:PORT; repeat for further streams", collect)
+    .option("--output <file>", "write to this file, - or udp:HOST:PORT; repeat for further streams", collect)
     .option("--fast", "run as fast as the machine can")
     .action(link);
   addSetupFlags(command);
   addChannelFlags(command);
   addLengthFlags(command);
   addRadioFlags(command, { hasSamples: false });
+  addRecordFlags(command);
   addCommonFlags(command, { hasMonitor: true });
 }

@@ -14,8 +14,9 @@ import {
   type RadioFlags,
   type SetupFlags,
 } from "../flags.js";
+import { addRecordFlags, type RecordFlags, withRecording } from "../record.js";
 
-interface RxFlags extends SetupFlags, RadioFlags, LengthFlags, CommonFlags, FeedbackFlags {
+interface RxFlags extends SetupFlags, RadioFlags, LengthFlags, CommonFlags, FeedbackFlags, RecordFlags {
   readonly from: string;
   readonly output?: readonly string[];
 }
@@ -25,7 +26,8 @@ async function rx(flags: RxFlags): Promise<void> {
   const { air, head } = sourcePlanOf(await readChoices(flags, { hasEmulator: false }), flags, "listeners");
   const tail = receivePlanOf(air, flags.output);
   const feedback = feedbackPlanOf(air, flags, "target");
-  await execute("rx", { ...air, head, tail, feedback, paced: false, frames, seconds }, flags);
+  const plan = { ...air, head, tail, feedback, paced: false, frames, seconds };
+  await execute("rx", withRecording(plan, flags), flags);
 }
 
 export function addRxCommand(program: Command): void {
@@ -33,12 +35,13 @@ export function addRxCommand(program: Command): void {
     .command("rx")
     .description("receive from a recording, a raw file or a pipe")
     .requiredOption("--from <source>", "x.sigmf-meta or its stem, a raw file, or -")
-    .option("--output <file>", "write what arrives here, or to - ; repeat for further streams", collect)
+    .option("--output <file>", "write to this file, - or udp:HOST:PORT; repeat for further streams", collect)
     .option("--feedback <target>", "answer the transmitter here: samples, or udp:HOST:PORT")
     .action(rx);
   addTerminalFlag(command);
   addSetupFlags(command);
   addLengthFlags(command);
   addRadioFlags(command, { hasSamples: true });
+  addRecordFlags(command);
   addCommonFlags(command, { hasMonitor: true });
 }

@@ -4,7 +4,7 @@ import { NOT_YET, PolledFile, pauseBetweenPolls } from "./polled-file.js";
 const BUFFER_BYTES = 65_536;
 
 /** A file or pipe as one stream. */
-export class PayloadInput implements PayloadSource {
+export class FileInput implements PayloadSource {
   private readonly file: PolledFile;
   private readonly mayWait: () => boolean;
   private readonly buffer = new Uint8Array(BUFFER_BYTES);
@@ -30,6 +30,9 @@ export class PayloadInput implements PayloadSource {
       this.next += count;
       chunk.length += count;
     }
+    // To a receiver that puts out datagrams, each packet of a file is one.
+    chunk.startsDatagram = chunk.length > 0;
+    chunk.endsDatagram = chunk.length > 0;
     chunk.endsStream = this.hasEnded;
   }
 

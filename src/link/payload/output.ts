@@ -4,8 +4,16 @@ import { type ByteSink, Reassembler, type StreamOutcome } from "./reassembler.js
 
 const ZEROS = new Uint8Array(65_536);
 
+/** Where one received stream goes. */
+export interface PayloadOutput {
+  open(): void;
+  take(chunk: Readonly<Chunk>, runId: number): void;
+  close(): void;
+  outcome(): StreamOutcome;
+}
+
 /** One received stream into a file or pipe, each byte at its own offset. */
-export class PayloadOutput implements ByteSink {
+export class FileOutput implements PayloadOutput, ByteSink {
   private readonly path: string;
   private readonly mayWait: () => boolean;
   private readonly reassembler = new Reassembler(this);

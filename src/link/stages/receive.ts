@@ -3,6 +3,7 @@ import { addIq } from "../../dsp/vector.js";
 import type { PacketCounters, ReceiverEvent, ReceiverOptions } from "../../rx/receiver.js";
 import { mergeFeedback } from "../feedback/status.js";
 import type { PayloadOutput } from "../payload/output.js";
+import type { RecordTap } from "../record/tap.js";
 import { addCounters, type Note, type Reception, type StageReport, type Traces } from "../report.js";
 import { Block, type Ring } from "../ring.js";
 import type { Listener } from "../stations.js";
@@ -21,6 +22,7 @@ export interface ReceiveOptions {
   readonly sampleRateHz: number;
   /** Stream i goes to outputs[i]. */
   readonly outputs?: readonly PayloadOutput[];
+  readonly recording?: RecordTap;
   /** Ends once the first listener has detected this many. */
   readonly frames?: number;
 }
@@ -71,6 +73,7 @@ export class ReceiveStage extends Stage<ReceivePorts> {
       this.end();
       return;
     }
+    this.options.recording?.write(heard);
     for (let s = 0; s < listeners.length; s++) listeners[s].write(heard.stations[s], heard.counts[s]);
     this.samples += heard.counts[0];
     this.answerSenders();
@@ -79,6 +82,7 @@ export class ReceiveStage extends Stage<ReceivePorts> {
 
   override close(): void {
     for (const output of this.outputs) output.close();
+    this.options.recording?.close();
   }
 
   override report(withTraces: boolean): StageReport {
@@ -110,7 +114,8 @@ export class ReceiveStage extends Stage<ReceivePorts> {
       onPacket: (chunk, frame): void => {
         if (this.atLimit === undefined) this.outputs.at(chunk.stream)?.take(chunk, frame.runId);
       },
-      onFrame: (): void => {
+      onFrame: (frame): void => {
+        if (station === 0) this.options.recording?.annotate(frame);
         if (station === 0 && ++this.framesDetected === this.options.frames) this.atLimit = this.reception();
       },
       onNote: (level, message): void => this.note(level, message),

@@ -45,10 +45,10 @@ async function datagramsOf({ feedback }: RunPlan): Promise<FeedbackDatagrams | u
 
 async function transmitter({ arena, plan, board, ports }: Site, head: TransmitPlan): Promise<Stage> {
   const { TransmitStage } = await import("../stages/transmit.js");
-  const { PayloadInput } = await import("../payload/input.js");
+  const { inputsOf } = await import("../payload/streams.js");
   const { createSender }: StationFactory = await import(plan.stationsModule ?? "../feedback/sender.js");
-  const { setup, layout, sampleRateHz, paced, channel, feedback } = plan;
-  const payloads = head.inputs.map((path) => new PayloadInput(path, () => !paced && !board.isStopping));
+  const { setup, layout, sampleRateHz, channel, feedback } = plan;
+  const payloads = inputsOf(plan, head, board);
   const options = { setup, sampleRateHz, runId: head.runId, payloads, frames: framesToSend(plan) };
   const senders = layout.senders.map((_, s) =>
     createSender(arena, {
@@ -68,13 +68,15 @@ async function transmitter({ arena, plan, board, ports }: Site, head: TransmitPl
 
 async function receiver({ arena, plan, board, ports }: Site, tail: ReceivePlan): Promise<Stage> {
   const { ReceiveStage } = await import("../stages/receive.js");
-  const { PayloadOutput } = await import("../payload/output.js");
+  const { outputsOf } = await import("../payload/streams.js");
+  const { RecordTap } = await import("../record/tap.js");
   const { createListener }: StationFactory = await import(plan.stationsModule ?? "../feedback/listener.js");
   const { setup, sampleRateHz } = plan;
   const options = { setup, sampleRateHz, hasFeedback: hasWayBack(plan), outlet: await datagramsOf(plan) };
   return new ReceiveStage(arena, ports, {
     sampleRateHz,
-    outputs: tail.outputs.map((path) => new PayloadOutput(path, () => !board.isGivingUp)),
+    outputs: outputsOf(plan, tail, board),
+    recording: plan.record && new RecordTap(arena, plan.record, ports.input.shape),
     frames: plan.head.kind === "transmit" ? undefined : plan.frames,
     createListener: (station: number, hooks: Partial<ReceiverOptions>): Listener =>
       createListener(arena, { ...hooks, ...options, station: stationOf(plan, "listeners", station) }),
