@@ -89,6 +89,8 @@ export function numberText({ value, low, high }: Estimate, unit = "", decimals =
   const text = (x: number): string | undefined =>
     Number.isFinite(x) ? x.toFixed(decimals).replace(/^-(?=[0.]*$)/, "") : undefined;
   const margin = Math.max(high - value, value - low);
+  if (!Number.isFinite(margin) && Number.isFinite(value))
+    return `roughly ${text(value)}${suffix} (too few trials for a margin)`;
   if (!Number.isFinite(margin)) return boundsText(text(low), text(high), suffix);
   const roundedUp = Math.ceil(margin * 10 ** decimals) / 10 ** decimals;
   return `${text(value)}${margin === 0 ? "" : ` ± ${text(roundedUp)}`}${suffix}`;

@@ -58,10 +58,11 @@ export function scaleOf(axis: PlotAxis, values: readonly number[], range: [numbe
 function labelMarkup(label: string): string {
   const lowered = (text: string): string => element("tspan", { dy: 4, "font-size": 12 }, text);
   const symbol = `E${lowered("b")}${element("tspan", { dy: -4 }, "/N")}${lowered("0")}`;
-  // The gap is a shift, since some renderers drop a space at the start of a span.
+  // The space is a no-break one, since some renderers drop a plain space at the start of a span.
   return escaped(label).replace(
     /Eb\/N0( ?)(.*)/,
-    (_, space: string, rest: string) => symbol + element("tspan", { dx: 5 * space.length, dy: -4 }, rest),
+    (_, space: string, rest: string) =>
+      symbol + element("tspan", { dy: -4 }, "&#160;".repeat(space.length) + rest),
   );
 }
 

@@ -19,7 +19,7 @@ const MARKERS = [
   d3.symbolWye,
 ];
 const DASHES = [undefined, "7 4", "2 3", "8 3 2 3", "13 4"];
-const LEGEND = { top: AREA.bottom + 72, rowHeight: 21, sampleWidth: 36, gap: 18, characterWidth: 8 };
+const LEGEND = { top: AREA.bottom + 72, rowHeight: 21, sampleWidth: 36, gap: 28, characterWidth: 7.6 };
 /** An arrow that hangs from a bar at the origin. */
 const UPPER_BOUND = "M-5,0H5M0,0V14M-4,9L0,14L4,9";
 
