@@ -4,6 +4,7 @@ import { copyIq, energyOf } from "../../dsp/vector.js";
 import { type ArrayFrame, pilotsOf } from "../../frame/array.js";
 import type { ArrayDetector } from "../../schemes/array.js";
 import { GainSmoother } from "./gain-smoother.js";
+import { Whitener } from "./whitener.js";
 
 /** Sums of f32 leave about this share of a signal behind. */
 const LEAST_NOISE_SHARE = 1e-5;
@@ -20,6 +21,7 @@ export class ArrayChannelEstimator {
   private readonly pilotBits: number;
   private readonly pilotGains: Iq;
   private readonly smoother: GainSmoother;
+  private readonly whitener: Whitener;
   private readonly softChips: readonly Float32Array[];
   private readonly residuals: readonly Iq[];
   private pilotNoisePower = 1;
@@ -35,15 +37,17 @@ export class ArrayChannelEstimator {
     this.pilotBits = frame.pilotChips * dataPower;
     this.pilotGains = arena.iq(detector.gains.re.length);
     this.smoother = new GainSmoother(arena, frame.segments.length, antennas);
+    this.whitener = new Whitener(frame);
     this.softChips = this.pilots.map(() => arena.f32(chipCount));
     this.residuals = Array.from({ length: antennas }, () => arena.iq(chipCount));
   }
 
-  /** `bodies` are the antennas' descrambled chips. */
+  /** `bodies` are the antennas' descrambled chips. If their noise is not white, they are made so. */
   fromPilots(bodies: readonly Iq[]): void {
     const { detector, pilotGains, smoother } = this;
     const { antennas, users } = this.frame.format;
     this.despreadPilots(bodies);
+    if (this.whitener.whiten(bodies, pilotGains, this.pilotBits)) this.despreadPilots(bodies);
     detector.noisePower = this.pilotNoisePower;
     smoother.weights.fill(this.pilotBits / this.pilotNoisePower);
     for (let user = 0; user < users; user++) {

@@ -40,14 +40,15 @@ class ArrayBodyReceiver implements BodyReceiver, ReceiverProbes {
     const { data, detector, estimator, isOpen } = this;
     const { pilotChips, plan, segments } = this.shape;
     this.lastFrame = frame;
-    for (let antenna = 0; antenna < data.length; antenna++)
-      this.unpack(frame.samples[antenna], data[antenna]);
     isOpen.set(frame.present);
     detector.present.set(frame.present);
     detector.begin(frame.frameNumber);
+    for (const body of frame.samples) multiplyConjugateIq(body, this.scrambler, body, plan.bodyChips);
+    estimator.fromPilots(frame.samples);
+    for (let antenna = 0; antenna < data.length; antenna++)
+      this.gather(frame.samples[antenna], data[antenna]);
     for (let round = 1; round <= detector.maxIterations && isOpen.includes(1); round++) {
-      if (round === 1) estimator.fromPilots(frame.samples);
-      else estimator.fromSoftBits(data);
+      if (round > 1) estimator.fromSoftBits(data);
       detector.combine(data);
       detector.iterate();
       for (let user = 0; user < isOpen.length; user++) {
@@ -70,10 +71,9 @@ class ArrayBodyReceiver implements BodyReceiver, ReceiverProbes {
     return this.lastFrame?.readTaps(this.lastFrame.present.indexOf(1), out) ?? 0;
   }
 
-  /** Descrambles a body in place, and gathers its data. */
-  private unpack(body: Iq, data: Iq): void {
-    const { pilotChips, plan, segments } = this.shape;
-    multiplyConjugateIq(body, this.scrambler, body, plan.bodyChips);
+  /** Copies a body's data, without its pilots. */
+  private gather(body: Iq, data: Iq): void {
+    const { pilotChips, segments } = this.shape;
     for (const { bodyStart, dataChips, dataStart, headChips } of segments) {
       copyIq(body, bodyStart, data, dataStart, headChips);
       copyIq(body, bodyStart + headChips + pilotChips, data, dataStart + headChips, dataChips - headChips);

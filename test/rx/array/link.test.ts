@@ -19,6 +19,22 @@ test("8 terminals far apart join, and 99 % of their packets arrive", () => {
   expect(packetsOk).toBeGreaterThanOrEqual(0.99 * packetsSent);
 });
 
+test("a disobedient terminal, 20 dB above the other and out of step, is named and nulled", () => {
+  const setup = setupOf("array-uplink", { users: 2, disobedientTerminal: 0 });
+  const meddle = (senders) => {
+    const { alignment } = senders[0].inlet;
+    Object.defineProperty(senders[0].inlet, "gainDb", { get: () => 12, set: () => undefined });
+    const startChips = alignment.startChips.bind(alignment);
+    alignment.startChips = (frame) => startChips(frame) + 5;
+  };
+  const emulator = { channel: "rayleigh", snr: 6, terminalSpread: 12 };
+  const { listeners, senders } = runLoop(setup, { frames: 16, emulator, meddle });
+  expect(listeners[0].terminals[0].snrDb - listeners[0].terminals[1].snrDb).toBeGreaterThan(18);
+  expect(listeners[0].terminals[0].state).toBe("disobedient");
+  expect(senders[1].counters.packetsSent).toBeGreaterThan(5);
+  expect(listeners[0].slotCounters[1].packetsOk).toBe(senders[1].counters.packetsSent);
+});
+
 // The turbo code alone turns from failing to passing between 1 and 2 dB.
 test.each([
   [0.5, 0, 0.2],
