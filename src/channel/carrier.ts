@@ -2,7 +2,7 @@ import { impairmentsKernel } from "../../kernels/built/impairments.js";
 import { addressOf, type Iq } from "../dsp/arena.js";
 import { GaussianNoise } from "../dsp/noise.js";
 import { Oscillator } from "../dsp/oscillator.js";
-import { clearIq } from "../dsp/vector.js";
+import { addIq, clearIq, multiplyIq } from "../dsp/vector.js";
 import type { EmulatorSettings } from "./settings.js";
 import type { Workspace } from "./workspace.js";
 
@@ -26,6 +26,7 @@ export class Carrier {
   private anchorSample = 0;
   private stepVariance = 0;
   private walkedPhase = 0;
+  private isPure = true; // a steady frequency, which needs no phasor
 
   constructor(private readonly workspace: Workspace) {
     this.noise = new GaussianNoise(workspace.arena, 0);
@@ -56,8 +57,30 @@ export class Carrier {
     this.isOn ||= offsetHz !== 0 || drift !== 0 || phaseNoise !== 0;
   }
 
-  /** The next `count` values, in the workspace's phasor. */
-  next(count: number): Iq {
+  /** Opens the next `count` samples, for `addTo`. */
+  begin(count: number): void {
+    this.isPure = this.driftPerSample === 0 && this.stepVariance === 0 && this.walkedPhase === 0;
+    if (!this.isPure) this.fillPhasor(count);
+  }
+
+  /** sum += x·carrier. It may spoil `x`. */
+  addTo(x: Iq, sum: Iq, count: number): void {
+    if (this.isOn && this.isPure) {
+      this.oscillator.addMixed(x, sum, count);
+      return;
+    }
+    if (this.isOn) multiplyIq(x, this.workspace.phasor, x, count);
+    addIq(x, 0, 1, sum, 0, count);
+  }
+
+  /** Closes the samples that `begin` opened. */
+  end(count: number): void {
+    if (!this.isPure) return;
+    this.oscillator.skip(count);
+    this.sample += count;
+  }
+
+  private fillPhasor(count: number): void {
     const { ones, phasor, spare } = this.workspace;
     for (let done = 0; done < count; ) {
       let length = count - done;
@@ -70,13 +93,12 @@ export class Carrier {
       this.sample += length;
       done += length;
     }
-    if (this.stepVariance === 0 && this.walkedPhase === 0) return phasor;
+    if (this.stepVariance === 0 && this.walkedPhase === 0) return;
     clearIq(spare, 0, count);
     this.noise.addTo(spare, 0, count, 2 * this.stepVariance); // one rail has half of the power
     const re = addressOf(phasor.re);
     const im = addressOf(phasor.im);
     this.walkedPhase = impairmentsKernel.wander(re, im, addressOf(spare.re), this.walkedPhase, count);
-    return phasor;
   }
 
   private driftAt(sample: number): number {

@@ -7,7 +7,7 @@ import { Random } from "../dsp/random.js";
 const SINUSOIDS = 64;
 /** The most that the fastest sinusoid turns between knots: straight lines then err by under −58 dB. */
 const MAX_TURN_RAD = 0.1;
-const MAX_KNOT_SPACING = 2048;
+const MAX_KNOT_SPACING = 16_384;
 
 /** Turns samples into cycles of the largest Doppler shift, with no jump when the speed changes. */
 export class DopplerClock {

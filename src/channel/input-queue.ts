@@ -1,4 +1,5 @@
 import { impairmentsKernel } from "../../kernels/built/impairments.js";
+import { silenceKernel } from "../../kernels/built/silence.js";
 import { powerFromDb } from "../common/units.js";
 import { addressOf, type Iq } from "../dsp/arena.js";
 import { clearIq, copyIq } from "../dsp/vector.js";
@@ -25,6 +26,9 @@ export class InputQueue {
   private filled = 0; // `written`, or more once zeros follow the end
   private saturationPower = Number.POSITIVE_INFINITY;
   private smoothness = 1;
+  /** A run that is known to be silent, so that several readers need not each look. */
+  private silenceStart = 0;
+  private silenceEnd = 0;
 
   constructor(
     private readonly workspace: Workspace,
@@ -52,6 +56,23 @@ export class InputQueue {
     this.origin = firstSample;
     this.written = firstSample;
     this.filled = firstSample;
+    this.silenceStart = firstSample;
+    this.silenceEnd = firstSample;
+  }
+
+  /** Whether every antenna sent exact zeros in `count` samples from index `start`. */
+  isSilent(start: number, count: number): boolean {
+    const { antennas, origin } = this;
+    if (origin + start >= this.silenceStart && origin + start + count <= this.silenceEnd) return true;
+    let end = (this.filled - origin) | 0;
+    for (let antenna = 0; antenna < antennas.length; antenna++) {
+      const { re, im } = antennas[antenna];
+      end = silenceKernel.findSilence(addressOf(re), addressOf(im), 0, start, end);
+      if (end < start + count) return false;
+    }
+    this.silenceStart = origin + start;
+    this.silenceEnd = origin + end;
+    return true;
   }
 
   write(antennas: readonly Iq[], count: number): void {

@@ -1,7 +1,7 @@
 import type { Iq } from "../dsp/arena.js";
 import type { Multipath } from "../dsp/multipath.js";
 import { deriveSeed, Random } from "../dsp/random.js";
-import { copyIq } from "../dsp/vector.js";
+import { clearIq, copyIq } from "../dsp/vector.js";
 import { FrontEnd } from "./front-end.js";
 import type { InputQueue } from "./input-queue.js";
 import { Route } from "./route.js";
@@ -56,7 +56,11 @@ export class Listener {
       const wanted = isDropping ? this.samplesToDrop : Math.min(maxCount - done, this.samplesBeforeDrop);
       const count = Math.min(wanted, CHUNK_SAMPLES, this.available(hasEnded)) | 0;
       if (count === 0) break;
-      for (let input = 0; input < routes.length; input++) routes[input].render(chunk, count, input === 0);
+      if (routes.length === 1 && routes[0].isWire) routes[0].copy(chunk, count);
+      else {
+        for (let antenna = 0; antenna < chunk.length; antenna++) clearIq(chunk[antenna], 0, count);
+        for (let input = 0; input < routes.length; input++) routes[input].addTo(chunk, count);
+      }
       this.frontEnd.process(chunk, count);
       if (isDropping) {
         this.samplesToDrop -= count;
@@ -76,8 +80,10 @@ export class Listener {
   /** The slowest input sets the pace; after the end, the longest tail does. */
   private available(hasEnded: boolean): number {
     let count = hasEnded ? 0 : CHUNK_SAMPLES;
-    for (const route of this.routes)
-      count = hasEnded ? Math.max(count, route.available(true)) : Math.min(count, route.available(false));
+    for (let input = 0; input < this.routes.length; input++) {
+      const allowed = this.routes[input].available(hasEnded, CHUNK_SAMPLES);
+      count = hasEnded ? Math.max(count, allowed) : Math.min(count, allowed);
+    }
     return count;
   }
 

@@ -1,29 +1,20 @@
 import { amplitudeFromDb } from "../common/units.js";
 import type { Iq } from "../dsp/arena.js";
 import type { Multipath } from "../dsp/multipath.js";
-import type { PolyphaseFilter } from "../dsp/polyphase.js";
 import { deriveSeed } from "../dsp/random.js";
-import { addIq, multiplyIq } from "../dsp/vector.js";
+import { copyIq } from "../dsp/vector.js";
 import { Carrier } from "./carrier.js";
 import { DelayLine, type PathResponse } from "./delay-line.js";
 import type { InputQueue, QueueReader } from "./input-queue.js";
 import type { EmulatorSettings } from "./settings.js";
 import type { EmulatorStation, Workspace } from "./workspace.js";
 
-/** Fractions of a sample are multiples of 2⁻³², so that their sums are exact however the stream is cut. */
-const TIME_GRID = 2 ** 32;
 /** Input is kept at least this long, so that a live change to any named channel finds its echoes. */
 const MIN_HISTORY_SECONDS = 25e-6;
 
-/** From one sending station to one receiving station: the paths, then the clocks, then the oscillators. */
+/** From one sending station to one receiving station: the paths and the clocks, then the oscillators. */
 export class Route implements QueueReader {
-  /** The next output lies at time nextSample + fraction on the sender's clock. */
-  nextSample = 0;
-  private fraction = 0;
-  private step = 1;
   private historySamples = 0;
-  private resampler: PolyphaseFilter | undefined;
-  private resamplerReach = 0;
   private readonly paths: DelayLine;
   private readonly carrier: Carrier;
 
@@ -37,15 +28,22 @@ export class Route implements QueueReader {
     input.readers.push(this);
   }
 
+  get nextSample(): number {
+    return this.paths.nextSample;
+  }
+
   get oldestSample(): number {
-    return this.nextSample - this.historySamples;
+    return this.paths.nextSample - this.historySamples;
+  }
+
+  /** It only delays, by whole samples. */
+  get isWire(): boolean {
+    return this.paths.isWire && !this.carrier.isOn;
   }
 
   /** Takes effect with the next `configure`. */
   reset(seed: number, firstSample: number): void {
-    this.nextSample = firstSample;
-    this.fraction = 0;
-    this.paths.reset(deriveSeed(seed, "fading"));
+    this.paths.reset(deriveSeed(seed, "fading"), firstSample);
     this.carrier.reset(deriveSeed(seed, "phase noise"));
   }
 
@@ -54,46 +52,50 @@ export class Route implements QueueReader {
     const sender = this.input.station;
     const delaySeconds = settings.delay + (sender.delaySeconds ?? 0) + (receiver.delaySeconds ?? 0);
     const amplitude = amplitudeFromDb((sender.gainDb ?? 0) + (receiver.gainDb ?? 0));
-    paths.configure(multipath, delaySeconds, amplitude, this.nextSample);
-    this.carrier.configure(settings, settings.cfo + (sender.cfoHz ?? 0) - (receiver.cfoHz ?? 0));
-
     const pace = (ppm = 0): number => 1 + ppm * 1e-6;
     const step = (pace(settings.ppm) * pace(sender.clockPpm)) / pace(receiver.clockPpm);
-    this.step = Math.round(step * TIME_GRID) / TIME_GRID;
-    this.resampler = this.step === 1 && this.fraction === 0 ? undefined : workspace.resampler();
-    this.resamplerReach = this.resampler?.reachSamples ?? 0;
+    paths.configure(multipath, delaySeconds, amplitude, step);
+    this.carrier.configure(settings, settings.cfo + (sender.cfoHz ?? 0) - (receiver.cfoHz ?? 0));
     const minimum = Math.ceil(MIN_HISTORY_SECONDS * workspace.signal.sampleRateHz);
-    this.historySamples = Math.max(paths.reachBack, minimum) + workspace.interpolator.span;
+    this.historySamples = Math.max(paths.reachBack, minimum) + workspace.filter.span;
   }
 
-  /** How many outputs the input so far allows or, once it has ended, still reaches. */
-  available(hasEnded: boolean): number {
-    const { paths, resamplerReach } = this;
-    const reach = hasEnded ? paths.reachBack + resamplerReach : -paths.reachAhead - resamplerReach;
-    return Math.max(0, Math.ceil((this.input.written + reach - this.nextSample - this.fraction) / this.step));
+  /** How many outputs, up to `limit`, the input so far allows or, once it has ended, still reaches. */
+  available(hasEnded: boolean, limit: number): number {
+    const { nextSample, fraction, step, reachBack, reachAhead } = this.paths;
+    const ahead = this.input.written + (hasEnded ? reachBack : -reachAhead) - nextSample;
+    return Math.max(0, Math.min(limit, Math.ceil((ahead - fraction) / step))) | 0;
   }
 
-  /** Writes the next `count` outputs, at most a chunk, to `sums`, or adds them to it. */
-  render(sums: readonly Iq[], count: number, isFirst: boolean): void {
-    const { paths, resampler, resamplerReach, fraction, step } = this;
-    const { faded, spare } = this.workspace;
-    const first = this.nextSample - resamplerReach;
-    const length = (Math.floor(fraction + (count - 1) * step) + 1 + 2 * resamplerReach) | 0;
-    this.input.padTo(first + length + paths.reachAhead);
-    const phasor = this.carrier.isOn ? this.carrier.next(count) : undefined;
-    for (let antenna = 0; antenna < sums.length; antenna++) {
-      const out = isFirst ? sums[antenna] : spare;
-      paths.render(antenna, first, length, resampler === undefined ? out : faded);
-      resampler?.read(faded, resamplerReach + fraction, step, out, 0, count);
-      if (phasor !== undefined) multiplyIq(out, phasor, out, count);
-      if (!isFirst) addIq(out, 0, 1, sums[antenna], 0, count);
-    }
-    const time = fraction + count * step;
-    this.nextSample += Math.floor(time);
-    this.fraction = time - Math.floor(time);
+  /** Adds the next `count` outputs, at most a chunk, to `sums`. */
+  addTo(sums: readonly Iq[], count: number): void {
+    const { carrier, input, paths } = this;
+    const { faded } = this.workspace;
+    paths.pad(count);
+    carrier.begin(count);
+    if (!paths.isSilent(count))
+      for (let receiving = 0; receiving < sums.length; receiving++)
+        for (let sending = 0; sending < input.antennas.length; sending++) {
+          paths.render(receiving, sending, count, faded);
+          carrier.addTo(faded, sums[receiving], count);
+        }
+    carrier.end(count);
+    paths.advance(count);
+  }
+
+  /** Writes the next `count` outputs of a route that `isWire`. */
+  copy(antennas: readonly Iq[], count: number): void {
+    const { carrier, input, paths } = this;
+    paths.pad(count);
+    const start = (paths.nextSample - paths.reachBack - input.origin) | 0;
+    for (let antenna = 0; antenna < antennas.length; antenna++)
+      copyIq(input.antennas[0], start, antennas[antenna], 0, count);
+    carrier.begin(count);
+    carrier.end(count);
+    paths.advance(count);
   }
 
   response(): PathResponse[] {
-    return this.paths.responseAt(this.nextSample);
+    return this.paths.response();
   }
 }

@@ -5,7 +5,7 @@ import { quote } from "../common/settings.js";
 import { powerFromDb } from "../common/units.js";
 import type { PropagationPath } from "../dsp/multipath.js";
 
-const MAX_PATHS = 64;
+export const MAX_PATHS = 64;
 const MAX_DELAY_SECONDS = 1e-3;
 const MAX_POWER_DB = 100;
 const PATH = /^([^:]+):([^:]+)(?::\s*(?:fading|(steady)(?:\s*:([^:]+))?))?$/i;

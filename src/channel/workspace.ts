@@ -1,6 +1,6 @@
 import type { Arena, Iq } from "../dsp/arena.js";
-import { PolyphaseFilter } from "../dsp/polyphase.js";
-import { type Pulse, windowedSinc } from "../dsp/pulses.js";
+import { windowedSinc } from "../dsp/pulses.js";
+import { PathFilter } from "./path-filter.js";
 
 /** Output is made this many samples at a time, so that all steps work within the cache. */
 export const CHUNK_SAMPLES = 2048;
@@ -33,40 +33,27 @@ export interface SignalShape {
   readonly bandwidthHz?: number;
 }
 
-/** What the parts of one emulator share: the signal's shape, filters and scratch arrays. */
+/** What the parts of one emulator share: the signal's shape, the filter and scratch arrays of one chunk. */
 export class Workspace {
-  readonly interpolator: Pulse;
+  readonly filter: PathFilter;
   readonly ones: Iq;
-  /** An oscillator's output for one chunk. */
+  /** An oscillator's output. */
   readonly phasor: Iq;
-  /** One chunk on the sender's clock, with room for a fast clock and the resampler's reach. */
+  /** What one antenna hears of another. */
   readonly faded: Iq;
-  /** One sending antenna's share of it. */
-  readonly partial: Iq;
   readonly spare: Iq;
-  private bank: PolyphaseFilter | undefined;
 
   constructor(
     readonly arena: Arena,
     readonly signal: SignalShape,
   ) {
     const occupied = (signal.bandwidthHz ?? 1.22 * signal.chipRateHz) / signal.sampleRateHz;
-    this.interpolator = windowedSinc(
-      Math.min(Math.max(occupied, MIN_OCCUPIED), MAX_OCCUPIED),
-      REJECTION_DB,
-      2,
-    );
+    const accurate = Math.min(Math.max(occupied, MIN_OCCUPIED), MAX_OCCUPIED);
+    this.filter = new PathFilter(arena, windowedSinc(accurate, REJECTION_DB, 2));
     this.ones = arena.iq(CHUNK_SAMPLES);
     this.ones.re.fill(1);
     this.phasor = arena.iq(CHUNK_SAMPLES);
-    this.faded = arena.iq(2 * CHUNK_SAMPLES);
-    this.partial = arena.iq(2 * CHUNK_SAMPLES);
+    this.faded = arena.iq(CHUNK_SAMPLES);
     this.spare = arena.iq(CHUNK_SAMPLES);
-  }
-
-  /** Built on first use, since it is most of the cost of constructing an emulator. */
-  resampler(): PolyphaseFilter {
-    this.bank ??= new PolyphaseFilter(this.arena, this.interpolator);
-    return this.bank;
   }
 }

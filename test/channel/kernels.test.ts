@@ -1,7 +1,9 @@
 import { expect, test } from "vitest";
 import { fadingKernel } from "../../kernels/built/fading.js";
 import { impairmentsKernel } from "../../kernels/built/impairments.js";
+import { PathFilter } from "../../src/channel/path-filter.js";
 import { addressOf } from "../../src/dsp/arena.js";
+import { windowedSinc } from "../../src/dsp/pulses.js";
 import { Random } from "../../src/dsp/random.js";
 import { arena, at, errorDb, held, noise, power, sum, times, turn } from "../dsp/signals.js";
 
@@ -17,27 +19,37 @@ test.each([0, 0.37, -12.5, 3e8 + 0.25])("sumOfCosines at time %d", (time) => {
 });
 
 test.each([
-  [1, 1, 1],
-  [12, 37, 0],
-  [5, 64, 1],
-])("addPath with %d taps, %d samples, overwrite %d", (taps, count, overwrite) => {
-  const x = held(noise(100));
-  const filter = held(noise(taps)).re;
-  const line = held(noise(4)).re;
-  const before = noise(count, 9);
-  const out = held(before);
-  if (overwrite) out.re.fill(Number.NaN);
-  const [re, im, outRe, outIm] = [x.re, x.im, out.re, out.im].map((rail) => addressOf(rail));
-  fadingKernel.addPath(re, im, addressOf(filter), taps, addressOf(line), 3, overwrite, outRe, outIm, count);
-  const expected = (n: number) => {
-    const gain = [line[0] + (3 + n) * line[2], line[1] + (3 + n) * line[3]];
-    const path = times(
-      gain,
-      sum(taps, (k) => times([filter[k], 0], at(x, n + k))),
-    );
-    return overwrite ? path : [path[0] + before.re[n], path[1] + before.im[n]];
+  [1, 0, 5],
+  [4, 3, 61],
+  [32, 17, 100],
+])("the path filter, holding its taps for %d samples, from sample %d", (hold, first, count) => {
+  const pulse = windowedSinc(0.61, 63, 2);
+  const filter = new PathFilter(arena, pulse);
+  const x = held(noise(300));
+  const delays = arena.f64(3);
+  delays.set([40.5, 3.3, 0]);
+  const lines = [1, 2, 3].map((seed) => held(noise(4, seed)).re);
+  for (const line of lines) line.set([line[2] / 500, line[3] / 500], 2);
+  const addresses = arena.i32(3);
+  addresses.set(lines.map((line) => addressOf(line)));
+  const segment = { samples: 128, hold, fraction: 0.99, drift: 0.03, afterKnot: 256 };
+  const out = arena.iq(count);
+  filter.lay(addressOf(delays), addressOf(addresses), 3, segment);
+  filter.run(x, 60, segment, first, out, 0, count);
+
+  const endOf = (end: number, n: number) =>
+    sum(3, (p) => {
+      const along = 256 + 128 * end;
+      const time = 60 + n + 0.99 + 0.03 * end - delays[p];
+      const gain = [lines[p][0] + along * lines[p][2], lines[p][1] + along * lines[p][3]];
+      return sum(300, (k) => times(gain, times([pulse.at(time - k), 0], at(x, k))));
+    });
+  const expected = (k: number) => {
+    const n = first + k;
+    const progress = (n - (n % hold) + (hold - 1) / 2) / 128;
+    return sum(2, (end) => times([end ? progress : 1 - progress, 0], endOf(end, n)));
   };
-  expect(errorDb(out, expected) - 10 * Math.log10(power(out))).toBeLessThan(-130);
+  expect(errorDb(out, expected) - 10 * Math.log10(power(out))).toBeLessThan(-75);
 });
 
 test("wander sums its steps modulo one turn", () => {

@@ -44,6 +44,7 @@ test("clean is a bit-exact copy, ready at once and no longer than the input", ()
 test.each([
   ["every impairment", EVERYTHING],
   ["fast fading", { channel: "rician", speed: 1000, carrier: 1e11 }],
+  ["no noise", { taps: "0:0,310ns:-1", cfo: 1e4 }],
   ["noise alone", { channel: "awgn" }],
 ])("%s, 2 by 2 stations: no cut of writes and reads changes a bit", (_, values) => {
   const inputs = [
@@ -52,6 +53,8 @@ test.each([
   ];
   const outputs = [{ antennas: 1 }, { antennas: 2, clockPpm: 40 }];
   const sent = [[noise(5000, 1), noise(5000, 2)], [noise(4500)]];
+  // Silence is skipped, by the chunk and by the segment, which must not show either.
+  for (const { re, im } of sent.flat()) for (const rail of [re, im]) rail.fill(0, 900, 3300);
   const run = (steps: [number, number][]) => {
     const emulator = emulatorOf(values, { inputs, outputs, maxBlockSamples: 64 });
     const received = outputs.map(({ antennas }) => Array.from({ length: antennas }, () => zeros(6000)));
