@@ -15,7 +15,7 @@ function fractionOf(integers: v128, topBit: v128): v128 {
   return f32x4.mul(f32x4.convert_i32x4_s(v128.xor(integers, topBit)), f32x4.splat(1 / 2147483648.0));
 }
 
-/** out = x / 2^(bits − 1), less 1 when `unsigned` is 1. A value has 1, 2 or 4 bytes. */
+/** out = x / 2^(bits − 1), less 1 when `unsigned` is 1. A value has 1 to 4 bytes. */
 export function fromIntegers(x: usize, valueBytes: i32, unsigned: i32, out: usize, count: i32): void {
   const topBit = i32x4.splat(unsigned << 31);
   if (valueBytes === 1) {
@@ -26,6 +26,10 @@ export function fromIntegers(x: usize, valueBytes: i32, unsigned: i32, out: usiz
   } else if (valueBytes === 2) {
     for (let n = 0; n < count; n += 4)
       storeAt(out, n, fractionOf(i32x4.shl(v128.load16x4_u(x + ((n as usize) << 1)), 16), topBit));
+  } else if (valueBytes === 3) {
+    const toTop = i8x16(-1, 0, 1, 2, -1, 3, 4, 5, -1, 6, 7, 8, -1, 9, 10, 11);
+    for (let n = 0; n < count; n += 4)
+      storeAt(out, n, fractionOf(i8x16.swizzle(v128.load(x + ((3 * n) as usize)), toTop), topBit));
   } else {
     for (let n = 0; n < count; n += 4) storeAt(out, n, fractionOf(loadAt(x, n), topBit));
   }
