@@ -11,7 +11,7 @@ export interface Datatype {
 
 const KINDS = { f: "float", i: "signed", u: "unsigned" } as const;
 
-function datatypeOf(name: string): Datatype {
+export function datatypeOf(name: string): Datatype {
   const kind = KINDS[name[1] as keyof typeof KINDS];
   return { name, kind, valueBytes: Number.parseInt(name.slice(2), 10) / 8, bigEndian: name.endsWith("_be") };
 }

@@ -20,6 +20,11 @@ export interface Dataset {
   readonly warnings: readonly string[];
 }
 
+/** The sample rate that a container gives, where 0 is none. */
+export function statedRate(sampleRateHz: number | undefined): { sampleRateHz?: number; lacksRate?: true } {
+  return sampleRateHz ? { sampleRateHz } : { lacksRate: true };
+}
+
 /** Interleaved samples from a file, a pipe or a device. It hands over what has come, and waits only for none. */
 export class FileSource implements SampleSource {
   readonly info: StreamInfo;

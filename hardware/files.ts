@@ -3,13 +3,15 @@ import {
   accessSync,
   closeSync,
   constants,
+  fstatSync,
   openSync,
+  readdirSync,
   readSync,
   type Stats,
   statSync,
   writeSync,
 } from "node:fs";
-import { dirname } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { getSystemErrorMap } from "node:util";
 import { InputError } from "../src/common/errors.js";
 
@@ -27,6 +29,18 @@ export function statOf(path: string): Stats | undefined {
     return statSync(path);
   } catch {
     return undefined;
+  }
+}
+
+/** `path`, or if that is missing the one file in its folder whose name differs only in letter case. */
+export function inAnyCase(path: string): string {
+  if (statOf(path)) return path;
+  const [folder, wanted] = [dirname(path), basename(path).toLowerCase()];
+  try {
+    const names = readdirSync(folder).filter((name) => name.toLowerCase() === wanted);
+    return names.length === 1 ? join(folder, names[0]) : path;
+  } catch {
+    return path;
   }
 }
 
@@ -93,6 +107,25 @@ export class OpenFile {
     }
   }
 
+  /** For headers. It has fewer bytes where the file ends. */
+  bytesAt(position: number, count: number): Buffer {
+    const bytes = Buffer.alloc(count);
+    let held = 0;
+    for (let got = -1; held < count && got !== 0; held += got)
+      got = this.read(bytes, held, count - held, position + held);
+    return bytes.subarray(0, held);
+  }
+
+  /** A pipe keeps the start that it got. */
+  rewriteStart(bytes: Uint8Array): void {
+    if (!fstatSync(this.descriptor).isFile()) return;
+    try {
+      writeSync(this.descriptor, bytes, 0, bytes.length, 0);
+    } catch (error) {
+      this.waitOrThrow(error, "write", 0);
+    }
+  }
+
   writeAll(bytes: Uint8Array, count: number): void {
     for (let done = 0, tries = 0; done < count; ) {
       try {
@@ -116,5 +149,21 @@ export class OpenFile {
     if (code !== "EAGAIN" && code !== "EINTR")
       throw Object.assign(new Error(`cannot ${verb} ${this.label}: ${causeOf(error)}`), { code });
     Atomics.wait(sleeper, 0, 0, Math.min(FIRST_WAIT_MS * 2 ** tries, LONGEST_WAIT_MS));
+  }
+}
+
+/** Lets `look` read here and there in a regular file. */
+export function inspectFile<Result>(
+  path: string,
+  look: (file: OpenFile, fileBytes: number) => Result,
+): Result {
+  const stats = checkReadable(path);
+  if (!stats.isFile())
+    throw new InputError(`${path} is not a regular file: a pipe can carry only raw samples`);
+  const file = new OpenFile(path, "read");
+  try {
+    return look(file, stats.size);
+  } finally {
+    file.close();
   }
 }

@@ -4,10 +4,12 @@ import { InputError } from "../src/common/errors.js";
 import type { Arena } from "../src/dsp/arena.js";
 import { DATATYPE_OF_FORMAT } from "./datatypes.js";
 import type { Endpoint, OpenOptions } from "./endpoint.js";
+import { infoInName } from "./file-names.js";
 import { FileSink } from "./file-sink.js";
 import { FileSource } from "./file-source.js";
-import { checkReadable, checkWritable, STANDARD_STREAM } from "./files.js";
+import { checkReadable, checkWritable, inspectFile, STANDARD_STREAM } from "./files.js";
 import type { SampleFormat, SampleSink, SampleSource, StreamInfo } from "./stream.js";
+import { isWav } from "./wav/read.js";
 
 /** Extensions of raw files, with the format that each one promises, if any. */
 const RAW_EXTENSIONS = new Map<string, SampleFormat | undefined>([
@@ -53,9 +55,12 @@ export class RawEndpoint implements Endpoint {
   }
 
   describe(): StreamInfo {
-    if (this.path !== STANDARD_STREAM) checkReadable(this.path);
-    else if (isatty(0)) throw new InputError("standard input is a terminal: pipe samples in, or name a file");
-    return { channels: this.channels };
+    const { channels, path } = this;
+    if (path === STANDARD_STREAM && isatty(0))
+      throw new InputError("standard input is a terminal: pipe samples in, or name a file");
+    if (path !== STANDARD_STREAM && checkReadable(path).isFile() && inspectFile(path, isWav))
+      throw new InputError(`${path} is a WAV file, and not raw samples: give it the extension .wav`);
+    return { channels, ...infoInName(path) };
   }
 
   openSource(arena: Arena): SampleSource {

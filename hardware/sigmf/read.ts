@@ -1,15 +1,16 @@
 // Public recordings often break the standard. What still has one meaning is read, with a warning;
 // what would have to be guessed is refused.
 import { InputError } from "../../src/common/errors.js";
+import { parseQuantity } from "../../src/common/quantity.js";
 import { quote } from "../../src/common/settings.js";
-import { decodeText, oneLine } from "../../src/common/text.js";
+import { oneLine } from "../../src/common/text.js";
 import { MAX_CHANNELS } from "../codec.js";
 import { DATATYPES, type Datatype } from "../datatypes.js";
-import type { ByteRange } from "../file-source.js";
+import { type ByteRange, statedRate } from "../file-source.js";
 import type { StreamInfo } from "../stream.js";
-import { EXTENSION, FORMAT_VERSION } from "./write.js";
+import { EXTENSION, type Fields, FORMAT_VERSION } from "./write.js";
 
-type Fields = Readonly<Record<string, unknown>>;
+const MAX_WARNINGS = 16;
 
 function isFields(value: unknown): value is Fields {
   return typeof value === "object" && value !== null && !Array.isArray(value);
@@ -26,28 +27,26 @@ export class Metadata {
   readonly info: StreamInfo;
   /** The data file's name, if it is not the usual one. It lies beside the metadata. */
   readonly datasetName: string | undefined;
-  readonly isMetadataOnly: boolean;
   private readonly label: string;
   private readonly global: Fields;
   private readonly captures: readonly { readonly sampleStart: number; readonly fields: Fields }[];
 
-  constructor(bytes: Uint8Array, label: string) {
+  constructor(text: string, label: string) {
     this.label = label;
-    const document = this.parse(bytes);
-    if (!isFields(document) || !isFields(document.global))
-      throw this.refusal('it is not SigMF metadata: it has no "global" object');
-    this.global = document.global;
+    const document = this.tidied(this.parse(text));
+    if (!isFields(document.global)) throw this.refusal('it is not SigMF metadata: it has no "global" object');
+    this.global = this.tidied(document.global);
     this.checkVersions();
     this.datatype = this.readDatatype();
     this.captures = this.readCaptures(document.captures);
     this.datasetName = this.readDatasetName();
-    this.isMetadataOnly = this.global["core:metadata_only"] === true;
+    this.warnOfGaps();
     const channels = this.count(this.global, "core:num_channels", 1);
     if (channels < 1 || channels > MAX_CHANNELS)
       throw this.refusal(`core:num_channels must be from 1 to ${MAX_CHANNELS}, got ${channels}`);
     this.info = {
       channels,
-      sampleRateHz: this.readSampleRate(),
+      ...statedRate(this.readSampleRate()),
       frequencyHz: this.readFrequency(),
       setup: this.global[`${EXTENSION}:setup`],
     };
@@ -75,37 +74,59 @@ export class Metadata {
     return skipped === 0 && end === fileBytes ? undefined : [...ranges, { start, end }];
   }
 
+  lackOfData(dataPath: string): InputError {
+    const isMetadataOnly = this.global["core:metadata_only"] === true;
+    const cause = isMetadataOnly ? "it is marked as metadata only" : `${dataPath} is missing`;
+    return new InputError(`${this.label} has no data file: ${cause}`);
+  }
+
   private refusal(cause: string): InputError {
     return new InputError(`${this.label}: ${cause}`);
   }
 
   private warn(cause: string): void {
-    this.warnings.push(`${this.label}: ${cause}`);
+    if (this.warnings.length < MAX_WARNINGS) this.warnings.push(`${this.label}: ${cause}`);
   }
 
-  private parse(bytes: Uint8Array): unknown {
+  private parse(text: string): unknown {
     try {
-      return JSON.parse(decodeText(bytes));
+      return JSON.parse(text);
     } catch (error) {
       throw this.refusal(`it is not valid JSON (${oneLine((error as Error).message)})`);
     }
   }
 
+  /** An object with its keys in lower case, as the standard has them. Anything else has no keys. */
+  private tidied(value: unknown): Fields {
+    const fields = new Map<string, unknown>();
+    for (const [written, field] of isFields(value) ? Object.entries(value) : []) {
+      const key = written.trim().toLowerCase();
+      if (fields.has(key) && key.startsWith("core:") && fields.get(key) !== field)
+        throw this.refusal(`${shown(key)} is given twice, in different spellings`);
+      fields.set(key, field);
+    }
+    return Object.fromEntries(fields);
+  }
+
   private number(fields: Fields, key: string): number | undefined {
     const value = fields[key] ?? undefined;
     if (value === undefined || Number.isFinite(value)) return value as number | undefined;
-    const isNumeral = typeof value === "string" && value.trim() !== "" && Number.isFinite(Number(value));
-    this.warn(
-      `${key} is ${shown(value)}, not a number; ${isNumeral ? "it is read as one" : "it is ignored"}`,
-    );
-    return isNumeral ? Number(value) : undefined;
+    const fault = `${key} is ${shown(value)}, not a number`;
+    if (typeof value !== "string" || !/\d/.test(value)) return void this.warn(`${fault}; it is ignored`);
+    try {
+      const number = parseQuantity(value);
+      this.warn(`${fault}; it is read as one, ${number}`);
+      return number;
+    } catch (error) {
+      throw this.refusal(`${key}: ${oneLine((error as Error).message, 200)}`);
+    }
   }
 
   /** A count decides where samples lie, so a wrong one cannot be ignored. */
   private count(fields: Fields, key: string, fallback: number): number {
     if ((fields[key] ?? undefined) === undefined) return fallback;
     const value = this.number(fields, key);
-    if (value !== undefined && Number.isInteger(value) && value >= 0) return value;
+    if (value !== undefined && Number.isSafeInteger(value) && value >= 0) return value;
     throw this.refusal(`${key} must be a whole number, got ${shown(fields[key])}`);
   }
 
@@ -116,7 +137,7 @@ export class Metadata {
         `it has chipweave's recording format ${ours}, and this release reads up to ${FORMAT_VERSION}: update chipweave`,
       );
     const version = this.global["core:version"];
-    if (!/^v?[01]\./.test(String(version)))
+    if (!/^v?[01]\./.test(typeof version === "string" ? version.trim() : ""))
       this.warn(`core:version is ${shown(version)}; it is read as SigMF 1`);
     const extensions = this.global["core:extensions"];
     for (const { name, optional } of Array.isArray(extensions) ? extensions.filter(isFields) : [])
@@ -149,8 +170,21 @@ export class Metadata {
     }
     return list
       .filter(isFields)
+      .map((fields) => this.tidied(fields))
       .map((fields) => ({ sampleStart: this.count(fields, "core:sample_start", 0), fields }))
       .sort((a, b) => a.sampleStart - b.sampleStart);
+  }
+
+  private warnOfGaps(): void {
+    let missingBefore: number | undefined;
+    let gaps = 0;
+    for (const { sampleStart, fields } of this.captures) {
+      const index = fields["core:global_index"];
+      const missing = typeof index === "number" ? index - sampleStart : missingBefore;
+      if (`${EXTENSION}:gap` in fields || (missingBefore !== undefined && missing !== missingBefore)) gaps++;
+      missingBefore = missing;
+    }
+    if (gaps > 0) this.warn(`it has ${gaps} gap(s); its captures are read as one stream`);
   }
 
   private readDatasetName(): string | undefined {
