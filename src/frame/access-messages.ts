@@ -62,6 +62,7 @@ const fields = new Fields();
 export const UNHEARD = 0;
 export const HEARD = 1;
 export const ADMITTED = 2;
+const ADMITTED_AND_ASKED = 3;
 
 /**
  * What the base station tells one terminal. The gain is absolute, and the two errors are those of the
@@ -69,6 +70,8 @@ export const ADMITTED = 2;
  */
 export class Command {
   standing = UNHEARD;
+  /** An admitted terminal is asked to call, and to go on with its data. */
+  wantsCall = false;
   gainDb = 0;
   /** Positive for a terminal that was late, or high. NaN if it was not heard in that frame. */
   timingChips = Number.NaN;
@@ -118,7 +121,10 @@ export class Beacon {
     answer.timingChips = io.signed(answer.timingChips * ANSWER_STEPS_PER_CHIP, 30) / ANSWER_STEPS_PER_CHIP;
     answer.cfoHz = io.signed(answer.cfoHz, 23);
     for (const command of this.commands) {
-      command.standing = io.whole(command.standing, 2);
+      const isAsked = command.wantsCall && command.standing === ADMITTED;
+      const standing = io.whole(isAsked ? ADMITTED_AND_ASKED : command.standing, 2);
+      command.wantsCall = standing === ADMITTED_AND_ASKED;
+      command.standing = Math.min(standing, ADMITTED);
       command.gainDb = io.gainDb(command.gainDb);
       command.timingChips = io.companded(command.timingChips, this.windowChips, 9);
       command.cfoHz = io.companded(command.cfoHz, CFO_RANGE_HZ, 8);

@@ -26,6 +26,7 @@ export class BeaconFollower implements FeedbackInlet {
   /** The number of the newest beacon. */
   frame = 0;
   standing = UNHEARD;
+  isCallWanted = false;
   gainDb = 0;
   quietUntilSample = 0;
   private readonly beacon: Beacon;
@@ -197,6 +198,7 @@ export class BeaconFollower implements FeedbackInlet {
         answer.timingChips,
         answer.cfoHz,
       );
+    this.isCallWanted = command.wantsCall;
     if (isMeasured) {
       if (!isLone) alignment.correct(measuredFrame, command.timingChips, command.cfoHz);
       this.measuredFrame = measuredFrame;

@@ -174,6 +174,7 @@ export class AccessTerminal implements Transmitter {
     const isTurn = frameNumberOf(frame) % plan.terminals === this.terminal;
     this.unheardFrames = isUnheard ? this.unheardFrames + 1 : 0;
     if (isUnheard) this.confirmingCalls = 0;
+    else if (inlet.isCallWanted) return isTurn ? 0 : Number.NaN;
     else if (alignment.isAnswered || this.confirmingCalls >= CONFIRMING_CALLS) return Number.NaN;
     else if (isTurn) this.confirmingCalls++;
     const isPatient = alignment.isAimed && this.unheardFrames * plan.frameSeconds < PATIENCE_SECONDS;

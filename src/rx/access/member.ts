@@ -15,6 +15,8 @@ const DISOBEDIENT_SECONDS = 1.5;
 const GAIN_TOLERANCE_DB = 4;
 /** Levels are averaged over this long, so that power control follows the path and not its fades. */
 const LEVEL_SECONDS = 1;
+/** Without a packet for this many frames a terminal may have slipped by whole windows, which only a call shows. */
+const FRUITLESS_FRAMES = 5;
 const RESIDUAL_FRAMES = 16;
 const RESIDUAL_MODEL = { rate: 1, valueWander: 0.1, rateWander: 0.02 };
 
@@ -37,6 +39,7 @@ export class Member {
   private levels = 0;
   private heardSeconds = Number.NaN;
   private alignedSeconds = 0;
+  private packetSeconds = 0;
   private mayHaveBeenAdmitted = false;
 
   constructor(
@@ -119,15 +122,20 @@ export class Member {
 
   /** One of its packets has passed. */
   confirm(seconds: number): void {
+    this.packetSeconds = seconds;
     this.heardSeconds = seconds;
   }
 
-  /** Notices that it has gone. */
+  /** Notices that its packets have stopped, or that it has gone. */
   expire(seconds: number): void {
+    const { command, header, plan } = this;
+    const fruitlessSeconds = seconds - Math.max(this.packetSeconds, this.admittedSeconds);
+    const isFruitless = fruitlessSeconds > (FRUITLESS_FRAMES + plan.indexLeadFrames) * plan.frameSeconds;
+    command.wantsCall = isFruitless && command.standing === ADMITTED && !header.isLast;
     const limit = this.plan.terminals === 1 ? LOST_SECONDS.lone : LOST_SECONDS.shared;
     if (!this.isActive || seconds - this.heardSeconds < Math.max(limit, 6 * this.plan.frameSeconds)) return;
-    this.command.standing = UNHEARD;
-    if (this.header.isLast) this.enter("absent", "info", "has left");
+    command.standing = UNHEARD;
+    if (header.isLast) this.enter("absent", "info", "has left");
     else this.enter("lost", "warn", `has vanished: it was last heard at ${this.heardSeconds.toFixed(2)} s`);
   }
 

@@ -71,7 +71,7 @@ export class Roster {
   expectsCalls(seconds: number): boolean {
     const { frameSeconds, terminals } = this.plan;
     for (const { admittedSeconds, calledSeconds, command } of this.members) {
-      if (command.standing !== ADMITTED) return true;
+      if (command.standing !== ADMITTED || command.wantsCall) return true;
       const hasCalled = calledSeconds > admittedSeconds - 1;
       if (!hasCalled && seconds < admittedSeconds + CONFIRMING_TURNS * terminals * frameSeconds) return true;
     }

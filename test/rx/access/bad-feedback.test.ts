@@ -54,6 +54,25 @@ test.each([
   }
 });
 
+test.each([64, 75, 1000])(
+  "when the base station's input slips by %i samples, calls bring the terminals back",
+  (lost) => {
+    const meddle = (_, base) => {
+      const write = base.write.bind(base);
+      let hasSlipped = false;
+      base.write = (antennas, count) => {
+        const slips = !hasSlipped && base.counters.samples > 0.3 * RATE_HZ;
+        hasSlipped ||= slips;
+        write(antennas, slips ? count - lost : count);
+      };
+    };
+    const { base, packetsSent } = runToy(plan, { seconds: 0.8, emulator: OFFSETS, meddle });
+    const lostSeconds = ((packetsSent - base.counters.packetsOk) / 2) * plan.frameSeconds;
+    expect(lostSeconds).toBeGreaterThan(0);
+    expect(lostSeconds).toBeLessThan(0.25);
+  },
+);
+
 test("through a blackout terminals coast on interleaver 0, and then close the loop again", () => {
   const route = (terminal) => ({
     hear(message, arrival) {
