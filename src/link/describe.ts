@@ -14,7 +14,16 @@ export function describeChannel({ channel, speed, snr, taps }: EmulatorSettings)
 }
 
 export function describeRun({ setup, layout, sampleRateHz, head, channel, tail }: RunPlan): RunDescription {
-  const shared = { setup, sampleRateHz, chipRateHz: layout.chipRateHz, packetsPerFrame: layout.slots.length };
+  const { chipRateHz, slots, terminalsAre, twoWay } = layout;
+  const shared = {
+    setup,
+    sampleRateHz,
+    chipRateHz,
+    packetsPerFrame: slots.length,
+    slots,
+    terminalsAre,
+    hasFeedback: twoWay,
+  };
   if (head.kind === "samples")
     return { ...shared, command: "rx", source: head.name === "-" ? "standard input" : head.name };
   if (tail.kind === "samples")
@@ -58,6 +67,7 @@ export function snapshotOf(
     payloadBytes: counters?.payloadBytes ?? now.sent?.payloadBytesSent ?? 0,
     iterations: counters?.iterations ?? 0,
     overruns: now.overruns,
+    slots: now.received?.slots,
     terminals: now.received && terminalSummaries(now.received),
     feedback: feedbackOf(layout, now),
     stages: now.stages.map(({ name, busySeconds, overruns }, index) => {

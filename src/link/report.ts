@@ -21,7 +21,17 @@ export interface Reception {
   readonly feedback?: FeedbackStatus;
 }
 
-export type Traces = Pick<Snapshot, "samples" | "symbols" | "impulseResponse" | "mainTap">;
+export type Traces = Pick<
+  Snapshot,
+  | "samples"
+  | "packets"
+  | "acquisition"
+  | "timingSeconds"
+  | "mismatch"
+  | "symbols"
+  | "impulseResponse"
+  | "mainTap"
+>;
 
 export interface StageReport {
   /** How many samples of the first station it has handled. */

@@ -1,4 +1,6 @@
-import type { Setup } from "../frame/setup.js";
+import type { PathResponse } from "../channel/emulator.js";
+import type { AirLayout, Setup } from "../frame/setup.js";
+import type { Acquisition, PacketCounters } from "../rx/receiver.js";
 import type { FeedbackSummary } from "./feedback/status.js";
 import type { TerminalSummary } from "./terminals.js";
 
@@ -14,6 +16,33 @@ export interface StageLoad {
 export interface Trace {
   readonly re: Float32Array;
   readonly im: Float32Array;
+}
+
+export interface IterationProbe {
+  /** Counted from 1. */
+  readonly iteration: number;
+  /** As a ratio. */
+  readonly evm: number;
+  /** Only of a slot that is watched. */
+  readonly symbols?: Trace;
+}
+
+export interface ChannelProbe {
+  /** The estimate, one tap a chip. */
+  readonly taps: Trace;
+  readonly mainTap: number;
+  /** The emulator's, at the instant of the estimate. */
+  readonly truePaths?: readonly PathResponse[];
+}
+
+/** One packet on its way through the detector. */
+export interface PacketProbe {
+  readonly slot: number;
+  /** Whether its CRC passed after the last of the iterations. */
+  readonly isOk: boolean;
+  readonly iterations: readonly IterationProbe[];
+  /** Only of a slot that is watched. */
+  readonly channel?: ChannelProbe;
 }
 
 /** One look into a running link. Counters are totals; a value that is not known yet is null. */
@@ -40,10 +69,17 @@ export interface Snapshot {
   readonly feedback?: FeedbackSummary;
   /** A run of consecutive input samples, for the spectrum. */
   readonly samples: Trace;
-  /** Of the last detected frame; empty if there was none since the last snapshot. */
-  readonly symbols: Trace;
-  readonly impulseResponse: Trace;
-  readonly mainTap: number;
+  readonly slots?: readonly PacketCounters[];
+  /** Of one frame since the last snapshot, while somebody watches. */
+  readonly packets?: readonly PacketProbe[];
+  readonly acquisition?: Acquisition;
+  /** How late frames arrive, against where the first one and the receiver's own clock put them. */
+  readonly timingSeconds?: number;
+  /** Why the frames that arrive cannot be used. */
+  readonly mismatch?: "setupMismatch" | "newerFormat";
+  readonly symbols?: Trace;
+  readonly impulseResponse?: Trace;
+  readonly mainTap?: number;
 }
 
 export interface RunDescription {
@@ -52,6 +88,9 @@ export interface RunDescription {
   readonly sampleRateHz: number;
   readonly chipRateHz: number;
   readonly packetsPerFrame: number;
+  readonly slots: AirLayout["slots"];
+  readonly terminalsAre?: AirLayout["terminalsAre"];
+  readonly hasFeedback: boolean;
   /** The channel or the source in a few words, such as "veha, 120 km/h, 20 dB". */
   readonly source: string;
 }

@@ -53,14 +53,14 @@ export class ArrayAnalyser {
     this.powerSum = arena.f32(BINS);
   }
 
-  arraysOf({ seconds, samples, symbols, impulseResponse, mainTap }: Snapshot): ArrayFrame[] {
+  arraysOf({ seconds, samples, symbols, impulseResponse, mainTap = 0 }: Snapshot): ArrayFrame[] {
     const { sampleRateHz, chipRateHz } = this.run;
     const arrays: Omit<ArrayFrame, "seconds">[] = [];
     const across = (spanHz: number) => ({ start: -spanHz / 2, step: spanHz / BINS });
     if (samples.re.length >= BINS)
       arrays.push({ kind: "spectrum", ...across(sampleRateHz), values: this.spectrumOf(samples) });
-    if (symbols.re.length > 0) arrays.push({ kind: "symbols", start: 0, step: 1, values: pairsOf(symbols) });
-    if (impulseResponse.re.length > 0) {
+    if (symbols?.re.length) arrays.push({ kind: "symbols", start: 0, step: 1, values: pairsOf(symbols) });
+    if (impulseResponse?.re.length) {
       const step = 1 / chipRateHz;
       arrays.push(
         { kind: "impulseResponse", start: -mainTap * step, step, values: pairsOf(impulseResponse) },

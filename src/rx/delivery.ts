@@ -63,9 +63,10 @@ export class Delivery {
   }
 
   /** Tries a slot's present decisions, and returns whether its CRC passes. */
-  check(slot: number, bits: Uint8Array): boolean {
+  check(slot: number, bits: Uint8Array, iteration = this.report.iterations): boolean {
     const isOk = this.codecs[slot].decode(this.report.frameNumber, bits);
     this.report.packetOk[slot] = isOk ? 1 : 0;
+    this.options.onCheck?.(slot, iteration, this.report);
     return isOk;
   }
 

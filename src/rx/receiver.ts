@@ -35,6 +35,8 @@ export interface ReceiverOptions {
   /** Each packet whose CRC passed, once, before its frame is reported. */
   readonly onPacket?: (chunk: Readonly<Chunk>, frame: Readonly<FrameReport>) => void;
   readonly onFrame?: (frame: Readonly<FrameReport>) => void;
+  /** After each iteration, counted from 1, in which a slot's CRC is tried. The probes then show that iteration. */
+  readonly onCheck?: (slot: number, iteration: number, frame: Readonly<FrameReport>) => void;
   readonly onEvent?: (event: ReceiverEvent, atSample: number) => void;
   /** One line for the log, such as that a terminal has vanished. Say each change once. */
   readonly onNote?: (level: "info" | "warn", message: string) => void;
@@ -84,10 +86,25 @@ export interface ReceiverEstimates {
 export interface ReceiverProbes {
   /** Writes a slot's equalised symbols into an Arena's array and returns how many. */
   readSymbols(slot: number, out: Iq): number;
-  /** Writes the impulse response, one tap a chip, and returns how many taps. */
-  readImpulseResponse(out: Iq): number;
+  /** Writes the impulse response that a slot came through, one tap a chip, and returns how many taps. */
+  readImpulseResponse(out: Iq, slot?: number): number;
   /** The index in that response of the strongest path. */
   readonly mainTap: number;
+}
+
+/** The first test that a signal must pass to be noticed. */
+export interface Acquisition {
+  /** The highest since the last look; 0 if nothing was tested. */
+  readonly metric: number;
+  readonly threshold: number;
+  /** How many preambles the search has found, with or without a header behind them. */
+  readonly preambles: number;
+}
+
+export interface AcquisitionProbe {
+  /** A receiver that is locked does not search. During `onFrame`, this tests that frame's preamble all the same. */
+  measureFrame?(): void;
+  take(): Acquisition;
 }
 
 /** Samples in, packets out. How the samples are cut into calls changes nothing. */
@@ -96,6 +113,7 @@ export interface Receiver {
   readonly slotCounters: readonly Readonly<PacketCounters>[];
   readonly estimates: Readonly<ReceiverEstimates>;
   readonly probes: ReceiverProbes;
+  readonly acquisition?: AcquisitionProbe;
   /** A base station has a row for each terminal, and a mobile its own. */
   readonly terminals?: readonly Readonly<TerminalStatus>[];
   readonly feedback?: Readonly<FeedbackStatus>;

@@ -7,7 +7,8 @@ import type { RecordTap } from "../record/tap.js";
 import { addCounters, type Note, type Reception, type StageReport, type Traces } from "../report.js";
 import { Block, type Ring } from "../ring.js";
 import type { Listener } from "../stations.js";
-import { Stage, traceOf, tracesOfSamples } from "./stage.js";
+import { Observer, type WatchedAir } from "../watch/observer.js";
+import { Stage, tracesOfSamples } from "./stage.js";
 
 export interface ReceivePorts {
   readonly input: Ring;
@@ -15,7 +16,7 @@ export interface ReceivePorts {
   readonly output?: Ring;
 }
 
-export type ListenerHooks = Pick<ReceiverOptions, "onPacket" | "onFrame" | "onEvent" | "onNote">;
+export type ListenerHooks = Pick<ReceiverOptions, "onPacket" | "onCheck" | "onFrame" | "onEvent" | "onNote">;
 
 export interface ReceiveOptions {
   readonly createListener: (station: number, hooks: ListenerHooks) => Listener;
@@ -25,9 +26,10 @@ export interface ReceiveOptions {
   readonly recording?: RecordTap;
   /** Ends once the first listener has detected this many. */
   readonly frames?: number;
+  /** With its `watch`, the stage also serves a monitor. */
+  readonly air?: WatchedAir;
 }
 
-const MAX_PROBE_POINTS = 4096;
 const EVENT_NOTES: Readonly<Record<ReceiverEvent, readonly [Note["level"], string]>> = {
   locked: ["debug", "locked"],
   lockLost: ["warn", "lock lost"],
@@ -44,11 +46,10 @@ export class ReceiveStage extends Stage<ReceivePorts> {
   private readonly heard: Block;
   private readonly answer: Block | undefined;
   private readonly spare: readonly Iq[];
-  private readonly probe: Iq;
+  private readonly observer: Observer | undefined;
   /** Set at the frame limit, since the rest of that block may hold further frames. */
   private atLimit: Reception | undefined;
   private framesDetected = 0;
-  private framesTraced = 0;
   private hasLostLock = false;
 
   constructor(arena: Arena, ports: ReceivePorts, options: ReceiveOptions) {
@@ -58,7 +59,7 @@ export class ReceiveStage extends Stage<ReceivePorts> {
     this.heard = new Block(arena, ports.input.shape);
     this.answer = ports.output && new Block(arena, ports.output.shape);
     this.spare = [arena.iq(this.heard.capacitySamples)];
-    this.probe = arena.iq(MAX_PROBE_POINTS);
+    this.observer = options.air?.watch && new Observer(arena, options.air.watch, options.air);
     this.listeners = this.heard.stations.map((_, s) => options.createListener(s, this.hooksOf(s)));
   }
 
@@ -77,6 +78,7 @@ export class ReceiveStage extends Stage<ReceivePorts> {
     for (let s = 0; s < listeners.length; s++) listeners[s].write(heard.stations[s], heard.counts[s]);
     this.samples += heard.counts[0];
     this.answerSenders();
+    this.observer?.tape.write(heard.stations, heard.counts);
     if (this.atLimit !== undefined) this.end();
   }
 
@@ -114,12 +116,16 @@ export class ReceiveStage extends Stage<ReceivePorts> {
       onPacket: (chunk, frame): void => {
         if (this.atLimit === undefined) this.outputs.at(chunk.stream)?.take(chunk, frame.runId);
       },
+      onCheck: (slot, iteration, frame): void =>
+        this.observer?.probes[station].onCheck(this.listeners[station], slot, iteration, frame),
       onFrame: (frame): void => {
+        this.observer?.onFrame(station, this.listeners[station], frame);
         if (station === 0) this.options.recording?.annotate(frame);
         if (station === 0 && ++this.framesDetected === this.options.frames) this.atLimit = this.reception();
       },
       onNote: (level, message): void => this.note(level, message),
       onEvent: (event, atSample): void => {
+        this.observer?.onEvent(event);
         const [level, message] = EVENT_NOTES[event];
         const fields = { station, seconds: Number((atSample / this.options.sampleRateHz).toFixed(4)) };
         this.hasLostLock ||= event === "lockLost";
@@ -146,16 +152,7 @@ export class ReceiveStage extends Stage<ReceivePorts> {
   }
 
   private traces(): Traces {
-    const { heard, probe } = this;
-    const traces = tracesOfSamples(heard.antennas[0], heard.counts[0]);
-    if (this.framesTraced === this.framesDetected) return traces;
-    this.framesTraced = this.framesDetected;
-    const { probes } = this.listeners[0];
-    return {
-      samples: traces.samples,
-      symbols: traceOf(probe, probes.readSymbols(0, probe)),
-      impulseResponse: traceOf(probe, probes.readImpulseResponse(probe)),
-      mainTap: probes.mainTap,
-    };
+    const { heard, listeners, observer } = this;
+    return { ...tracesOfSamples(heard.antennas[0], heard.counts[0]), ...observer?.take(listeners[0]) };
   }
 }
