@@ -6,6 +6,7 @@ import type { QueueMemory } from "./datagrams/queue.js";
 import type { Lanes } from "./datagrams/traffic.js";
 import type { UdpAddress } from "./datagrams/udp.js";
 import type { RecordPlan } from "./record/buffer.js";
+import type { WatchMemory } from "./watch/memory.js";
 
 /** The signal that all stages of a run handle. */
 export interface Air {
@@ -80,6 +81,8 @@ export interface RunPlan extends Air {
   readonly frames?: number;
   /** Ends the run after this much signal. A transmitter completes its frame. */
   readonly seconds?: number;
+  /** Lets a monitor look into the stages. */
+  readonly watch?: WatchMemory;
   /** The URL of a module that exports a `StationFactory`'s functions, in place of ours. */
   readonly stationsModule?: string;
 }

@@ -16,11 +16,11 @@ const TRIAL_STEP_CYCLES = 0.15;
 
 /** Finds and decodes feedback bursts. Each is taken alone, since each may come from another terminal. */
 export class FeedbackReceiver {
+  readonly search: PreambleSearch;
   private readonly inlet: FeedbackInlet;
   private readonly sampleRateHz: number;
   private readonly burst: FeedbackBurst;
   private readonly frontEnd: FrontEnd;
-  private readonly search: PreambleSearch;
   private readonly locator: PathLocator;
   private readonly training: TrainingEstimator;
   private readonly received: Iq;

@@ -5,7 +5,13 @@ import type { BurstShape, Preamble } from "../frame/preamble.js";
 import { schemeNamed } from "../schemes/registry.js";
 import type { ClockTracker } from "./clock-tracker.js";
 import { Delivery } from "./delivery.js";
-import type { PacketCounters, ReceiverCounters, ReceiverEstimates, ReceiverOptions } from "./receiver.js";
+import type {
+  AcquisitionProbe,
+  PacketCounters,
+  ReceiverCounters,
+  ReceiverEstimates,
+  ReceiverOptions,
+} from "./receiver.js";
 import { RunFollower } from "./run-follower.js";
 import { FrontEnd } from "./single-carrier/front-end.js";
 import { PreambleSearch } from "./single-carrier/preamble-search.js";
@@ -50,6 +56,10 @@ export abstract class FrameFollower {
     cfoHz: Number.NaN,
     clockPpm: Number.NaN,
     clockPpmDeviation: Number.NaN,
+  };
+  readonly acquisition: AcquisitionProbe = {
+    measureFrame: () => this.search.measure(this.synchroniser.startTime),
+    take: () => this.search.takeAcquisition(),
   };
   protected abstract readonly synchroniser: FrameSynchroniser;
   protected readonly options: ReceiverOptions;

@@ -8,6 +8,8 @@ import type { ChannelPlan } from "../plan.js";
 import type { StageReport } from "../report.js";
 import { Block } from "../ring.js";
 import { withTerminals } from "../terminals.js";
+import type { WatchMemory } from "../watch/memory.js";
+import { TruthWriter } from "../watch/truth.js";
 import { type Ports, Stage } from "./stage.js";
 
 export interface EmulateOptions {
@@ -16,6 +18,7 @@ export interface EmulateOptions {
   readonly channel: ChannelPlan;
   /** Carries the listeners' signal to the senders, with its own fading and noise. */
   readonly reverse: boolean;
+  readonly watch?: WatchMemory;
 }
 
 export class EmulateStage extends Stage<Required<Ports>> {
@@ -24,6 +27,7 @@ export class EmulateStage extends Stage<Required<Ports>> {
   private readonly sent: Block;
   private readonly heard: Block;
   private readonly erasers: readonly BurstEraser[];
+  private readonly truth: TruthWriter | undefined;
   private lossShare: number;
   private emulator: Emulator;
   private signalPower: number;
@@ -38,6 +42,8 @@ export class EmulateStage extends Stage<Required<Ports>> {
     this.erasers = options.reverse
       ? options.layout.listeners.map((_, s) => new BurstEraser(deriveSeed(lossSeed, s)))
       : [];
+    this.truth =
+      options.watch && !options.reverse ? new TruthWriter(options.watch, options.layout) : undefined;
     this.sent = new Block(arena, ports.input.shape);
     this.heard = new Block(arena, ports.output.shape);
     this.signalPower = options.layout.signalPower;
@@ -56,6 +62,7 @@ export class EmulateStage extends Stage<Required<Ports>> {
     for (let s = 0; s < heard.counts.length; s++)
       heard.counts[s] = this.emulator.read(s, heard.stations[s], heard.capacitySamples);
     this.samples += heard.counts[0];
+    this.truth?.note(this.emulator, heard.counts);
     // An empty block is passed on too: a closed loop counts blocks.
     if (output.abandoned || (this.inputEnded && heard.largestCount() === 0)) this.end();
     else output.push(heard);

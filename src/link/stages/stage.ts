@@ -16,8 +16,7 @@ export function traceOf({ re, im }: Iq, count: number): Trace {
 }
 
 export function tracesOfSamples(samples: Iq, count: number): Traces {
-  const none = traceOf(samples, 0);
-  return { samples: traceOf(samples, count), symbols: none, impulseResponse: none, mainTap: 0 };
+  return { samples: traceOf(samples, count) };
 }
 
 /**

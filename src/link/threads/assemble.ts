@@ -77,6 +77,7 @@ async function receiver({ arena, plan, board, ports }: Site, tail: ReceivePlan):
     sampleRateHz,
     outputs: outputsOf(plan, tail, board),
     recording: plan.record && new RecordTap(arena, plan.record, ports.input.shape),
+    air: plan,
     frames: plan.head.kind === "transmit" ? undefined : plan.frames,
     createListener: (station: number, hooks: Partial<ReceiverOptions>): Listener =>
       createListener(arena, { ...hooks, ...options, station: stationOf(plan, "listeners", station) }),
@@ -119,7 +120,13 @@ export async function assemble(arena: Arena, board: Board, assignment: Assignmen
   const name = wiring.stages[index];
   if (channel !== undefined && (name === "emulator" || name === "reverse emulator")) {
     const { EmulateStage } = await import("../stages/emulate.js");
-    return new EmulateStage(arena, ports, { layout, sampleRateHz, channel, reverse: name !== "emulator" });
+    return new EmulateStage(arena, ports, {
+      layout,
+      sampleRateHz,
+      channel,
+      reverse: name !== "emulator",
+      watch: plan.watch,
+    });
   }
   if (plan.feedback?.kind === "samples" && name.startsWith("feedback"))
     return (name === "feedback source" ? source : sink)(site, plan.feedback);

@@ -3,6 +3,8 @@ import { type AccessPlan, READ_MARGIN_CHIPS, unwrapFrame } from "../../frame/acc
 import { type Call, FRAME_BITS } from "../../frame/access-messages.js";
 import type { FeedbackStatus, TerminalStatus } from "../../frame/feedback.js";
 import type {
+  Acquisition,
+  AcquisitionProbe,
   PacketCounters,
   Receiver,
   ReceiverCounters,
@@ -34,6 +36,7 @@ export class BaseStation implements Receiver {
   readonly probes: ReceiverProbes;
   readonly terminals: readonly Readonly<TerminalStatus>[];
   readonly feedback: Readonly<FeedbackStatus>;
+  readonly acquisition: AcquisitionProbe = { take: () => this.takeAcquisition() };
   private readonly roster: Roster;
   private readonly reader: FrameReader;
   private readonly search: CallSearch;
@@ -99,6 +102,15 @@ export class BaseStation implements Receiver {
       for (const history of histories) history.appendZeros(wanted);
       this.advance();
     }
+  }
+
+  /** That of the soundings while terminals are heard, and otherwise that of the search for calls. */
+  private takeAcquisition(): Acquisition {
+    const { sounder } = this.reader;
+    const { peakMetric: metric, threshold } = sounder;
+    const calls = this.search.takeAcquisition();
+    sounder.peakMetric = 0;
+    return this.estimates.locked ? { ...calls, metric, threshold } : calls;
   }
 
   private get isClockUnknown(): boolean {

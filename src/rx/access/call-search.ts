@@ -4,6 +4,7 @@ import type { AccessPlan } from "../../frame/access.js";
 import { Call } from "../../frame/access-messages.js";
 import type { BurstArrival } from "../../frame/feedback.js";
 import { FeedbackReceiver } from "../feedback.js";
+import type { Acquisition } from "../receiver.js";
 import type { SampleHistory } from "../sample-history.js";
 
 /** A call has been heard by this long after its first chip. */
@@ -45,6 +46,11 @@ export class CallSearch {
       this.receivers[antenna].write(this.block, SEARCH_BLOCK_SAMPLES);
     }
     this.fedSamples += SEARCH_BLOCK_SAMPLES;
+  }
+
+  /** For display: of the first antenna. */
+  takeAcquisition(): Acquisition {
+    return this.receivers[0].search.takeAcquisition();
   }
 
   skip(): void {

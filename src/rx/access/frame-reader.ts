@@ -32,7 +32,7 @@ export class FrameReader implements UplinkFrame {
   readonly clock: FrameClock;
   readonly delivery: Delivery;
   readonly estimates: ReceiverEstimates;
-  private readonly sounder: Sounder;
+  readonly sounder: Sounder;
   private readonly chipFilter: PolyphaseFilter;
   private readonly bodyFilter: PolyphaseFilter;
   private readonly samplesPerChip: number;
@@ -76,7 +76,7 @@ export class FrameReader implements UplinkFrame {
 
   check(terminal: number, bits: Uint8Array, iteration: number): boolean {
     this.iterations[terminal] = iteration;
-    return this.delivery.check(terminal, bits);
+    return this.delivery.check(terminal, bits, iteration);
   }
 
   readTaps(terminal: number, out: Iq): number {

@@ -34,6 +34,9 @@ export class Sounder {
   noisePower = 0;
   /** Each antenna's 1/noise, or 0 for one that is silent. */
   readonly weights: Float64Array;
+  /** For display: the highest metric that any terminal has had since this was reset, and what it had to exceed. */
+  peakMetric = 0;
+  threshold = 0;
   private readonly noiseShares: Float64Array;
   private readonly codec: SoundingCodec;
   private readonly combFft: Fft;
@@ -124,7 +127,9 @@ export class Sounder {
       peak = Math.max(peak, power);
     }
     sounding.snr = (sum * tapNoiseShare) / terms;
-    return peak > terms + 4.75 * Math.sqrt(terms) + 8; // noise passes once in a million taps
+    this.peakMetric = Math.max(this.peakMetric, peak);
+    this.threshold = terms + 4.75 * Math.sqrt(terms) + 8; // noise passes once in a million taps
+    return peak > this.threshold;
   }
 
   /** From the first pilots to the last. */

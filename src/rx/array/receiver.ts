@@ -67,8 +67,8 @@ class ArrayBodyReceiver implements BodyReceiver, ReceiverProbes {
     return this.lastFrame?.present[slot] ? this.detector.readSymbols(slot, out) : 0;
   }
 
-  readImpulseResponse(out: Iq): number {
-    return this.lastFrame?.readTaps(this.lastFrame.present.indexOf(1), out) ?? 0;
+  readImpulseResponse(out: Iq, slot?: number): number {
+    return this.lastFrame?.readTaps(slot ?? this.lastFrame.present.indexOf(1), out) ?? 0;
   }
 
   /** Copies a body's data, without its pilots. */

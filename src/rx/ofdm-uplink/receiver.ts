@@ -82,8 +82,8 @@ class OfdmBodyReceiver implements BodyReceiver, ReceiverProbes {
     return this.lastFrame?.present[slot] ? this.detector.readSymbols(slot, out) : 0;
   }
 
-  readImpulseResponse(out: Iq): number {
-    return this.lastFrame?.readTaps(this.lastFrame.present.indexOf(1), out) ?? 0;
+  readImpulseResponse(out: Iq, slot?: number): number {
+    return this.lastFrame?.readTaps(slot ?? this.lastFrame.present.indexOf(1), out) ?? 0;
   }
 
   /** The FFT's window opens in the middle of the prefix; what it takes of that stands for the symbol's end. */

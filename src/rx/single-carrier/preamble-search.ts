@@ -5,6 +5,7 @@ import { FftCorrelator } from "../../dsp/fft-correlator.js";
 import { Oscillator } from "../../dsp/oscillator.js";
 import { energyOf, indexOfMax, multiplyConjugateIq, sumOf } from "../../dsp/vector.js";
 import type { BurstShape, Preamble } from "../../frame/preamble.js";
+import type { Acquisition } from "../receiver.js";
 import type { FrontEnd } from "./front-end.js";
 
 /** DC is taken out over runs of this many chips, so that a strong signal just before leaves no trace. */
@@ -44,6 +45,8 @@ export class PreambleSearch {
   private readonly work: Iq;
   private readonly metrics: Float32Array;
   private readonly oscillator = new Oscillator();
+  private peakMetric = 0;
+  private preambles = 0;
   private sumRe = 0;
   private sumIm = 0;
 
@@ -81,8 +84,25 @@ export class PreambleSearch {
     // A false peak may have hidden a true one, so the search goes on from close behind it. It never
     // skips past the stretch's end, where the peak may be the flank of one just beyond.
     const isFound = this.findSync(peakTime);
+    if (isFound) this.preambles++;
     this.time = Math.min(this.time, peakTime + (isFound ? 2 : this.halfChips / 2) * samplesPerChip);
     return isFound;
+  }
+
+  /** For display: tests the chirp of a frame that starts at this time. The search stays where it is. */
+  measure(startTime: number): void {
+    const { time } = this;
+    this.time = startTime - (this.maxShiftChips + 1) * this.frontEnd.samplesPerChip;
+    this.time -= Math.max(0, this.samplesNeeded - this.frontEnd.history.end);
+    this.findChirp();
+    this.time = time;
+  }
+
+  /** For display. */
+  takeAcquisition(): Acquisition {
+    const { peakMetric: metric, preambles, threshold } = this;
+    this.peakMetric = 0;
+    return { metric, preambles, threshold };
   }
 
   private readPhases(startTime: number, count: number): void {
@@ -122,6 +142,7 @@ export class PreambleSearch {
       this.metric = metrics[best];
       peakChips = best + phase / 2;
     }
+    this.peakMetric = Math.max(this.peakMetric, this.metric);
     return peakChips;
   }
 
