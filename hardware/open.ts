@@ -5,23 +5,23 @@ import { MAX_CHANNELS } from "./codec.js";
 import type { Endpoint, OpenOptions } from "./endpoint.js";
 import { STANDARD_STREAM, statOf } from "./files.js";
 import { hasRawExtension, RawEndpoint } from "./raw.js";
+import { ARCHIVE_NAME, ArchiveEndpoint } from "./sigmf/archive.js";
 import { recordingPaths, SIGMF_SUFFIX, SigmfEndpoint } from "./sigmf/recording.js";
 import { SAMPLE_FORMATS, type SampleSink, type SampleSource, type StreamInfo } from "./stream.js";
+import { WAV_NAME, WavEndpoint } from "./wav/endpoint.js";
 
 export type { OpenOptions };
 
 type Role = "source" | "target";
 
-const VALID_NAMES = `use a SigMF recording (x.sigmf-meta), a raw file (.${SAMPLE_FORMATS.join(", .")}) or - for a pipe`;
+const VALID_NAMES = `use a SigMF recording (x.sigmf-meta), a WAV file, a raw file (.${SAMPLE_FORMATS.join(", .")}) or - for a pipe`;
 
 /** Names that would otherwise pass for a raw file or a stem. */
 const UNSUPPORTED: readonly (readonly [RegExp, string])[] = [
   [/^soapy:/i, "SoapySDR radios"],
   [/^(udp|tcp|https?):/i, "network streams of samples"],
-  [/\.(wav|rf64)$/i, "WAV files"],
-  [/\.sigmf(\.(gz|xz|zip))?$/i, "SigMF archives"],
   [/\.sigmf-collection$/i, "SigMF collections"],
-  [/\.(gz|xz|zip|bz2|zst|tar)$/i, "compressed files and archives"],
+  [/\.(gz|xz|zip|bz2|zst|tar)$/i, "compressed files, and archives other than .sigmf,"],
 ];
 
 function checkChannels(count: number): void {
@@ -30,7 +30,7 @@ function checkChannels(count: number): void {
 }
 
 function isRecording(name: string, role: Role, { format }: OpenOptions): boolean {
-  const { meta, data } = recordingPaths(name);
+  const { meta, data } = recordingPaths(name, role);
   const hasMetadata = statOf(meta) !== undefined;
   if (SIGMF_SUFFIX.test(name))
     return role === "target" || hasMetadata || name === meta || format === undefined;
@@ -53,6 +53,8 @@ function endpointOf(name: string, role: Role, options: OpenOptions): Endpoint {
     return new RawEndpoint(STANDARD_STREAM, options);
   const unsupported = UNSUPPORTED.find(([pattern]) => pattern.test(name));
   if (unsupported) throw new InputError(`${name}: ${unsupported[1]} are not supported; ${VALID_NAMES}`);
+  if (ARCHIVE_NAME.test(name)) return new ArchiveEndpoint(name);
+  if (WAV_NAME.test(name)) return new WavEndpoint(name, options);
   return isRecording(name, role, options) ? new SigmfEndpoint(name, options) : new RawEndpoint(name, options);
 }
 

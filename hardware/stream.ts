@@ -7,6 +7,8 @@ export type SampleFormat = (typeof SAMPLE_FORMATS)[number];
 export interface StreamInfo {
   readonly channels: number;
   readonly sampleRateHz?: number;
+  /** Set for a recording that should state its rate and does not, which no default may hide. */
+  readonly lacksRate?: boolean;
   readonly frequencyHz?: number;
   /** The transmitter's setup as a recording carries it: JSON that nobody has validated yet. */
   readonly setup?: unknown;

@@ -80,6 +80,8 @@ export function airOf(
     ...keys,
   });
   const layout = layoutOf(setup);
+  if (source?.info.lacksRate && rate === undefined)
+    throw new InputError(`${source.name} has no sample rate: give --rate`);
   const sampleRateHz = rate ?? source?.info.sampleRateHz ?? layout.defaultSampleRateHz;
   checkSampleRate(layout, sampleRateHz);
   terminal ??= recorded?.terminal;

@@ -227,8 +227,7 @@ describe("raw samples", () => {
 test.for([
   ["", /no name/],
   ["soapy:driver=hackrf", /SoapySDR radios are not supported/],
-  ["x.WAV", /WAV files are not supported/],
-  ["x.sigmf", /archives are not supported/],
+  ["x.sigmf.gz", /compressed files.* are not supported/],
   [".", /it is a folder/],
   ["missing/", /names a folder/],
   ["missing/x.cf32", /no such file|no folder missing/],

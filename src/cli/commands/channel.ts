@@ -38,7 +38,7 @@ export function addChannelCommand(program: Command): void {
   const command = program
     .command("channel")
     .description("pass samples through the channel emulator")
-    .requiredOption("--from <source>", "x.sigmf-meta or its stem, a raw file, or -")
+    .requiredOption("--from <source>", "x.sigmf-meta or its stem, a WAV or raw file, or -")
     .requiredOption("--to <target>", "likewise")
     .action(passThroughChannel);
   addTerminalFlag(command);
