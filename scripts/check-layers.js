@@ -6,15 +6,18 @@ import { filesBelow, textOf } from "./tree.js";
 
 /** Top to bottom. Folders that share a row may not import each other. */
 const LAYERS = [
+  ["src/api"],
   ["src/cli"],
   ["web"],
   ["src/monitor"],
   ["src/sweep"],
   ["src/link"],
+  ["src/plugins"],
   ["hardware"],
   ["src/tx", "src/rx", "src/channel"],
   ["src/frame"],
   ["src/schemes"],
+  ["src/plain"],
   ["src/fec"],
   ["src/dsp"],
   ["src/common"],

@@ -112,7 +112,10 @@ export function idealKeyWarnings({ keys }: Choices, { profile }: Setup): string[
 }
 
 /** The Doppler shift follows `frequencyHz`, unless emulator.carrier is given. */
-export function emulatorSettingsOf({ emulatorKeys }: Choices, frequencyHz?: number): EmulatorSettings {
+export function emulatorSettingsOf(
+  { emulatorKeys }: Pick<Choices, "emulatorKeys">,
+  frequencyHz?: number,
+): EmulatorSettings {
   const carrier = frequencyHz ? { carrier: frequencyHz } : {};
   const settings = applySettings(emulatorSchema, { ...carrier, ...emulatorKeys }, EMULATOR_PREFIX);
   checkEmulatorSettings(settings);
