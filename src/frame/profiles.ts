@@ -2,7 +2,7 @@ import { z } from "zod";
 import { InputError } from "../common/errors.js";
 import type { ParameterSchema } from "../common/parameters.js";
 import { applySettings } from "../common/settings.js";
-import { schemeNamed } from "../schemes/registry.js";
+import { schemeNamed, unknownOrPlugins } from "../schemes/registry.js";
 import type { Parameters } from "../schemes/scheme.js";
 import { arrayUplink } from "./array.js";
 import { ofdmDownlink } from "./downlink.js";
@@ -27,7 +27,7 @@ const TURBO_EQUALISED = { fec: "conv12", receiver: "turbo", eq: "fde" };
 
 export const DEFAULT_PROFILE = "hsdpa";
 
-export const PROFILES: readonly Profile[] = [
+const profiles: Profile[] = [
   {
     name: "hsdpa",
     title: "3.84 Mchip/s, spreading 16, 10 codes, CIP(4,16), rate 1/2, turbo equaliser",
@@ -140,6 +140,13 @@ export const PROFILES: readonly Profile[] = [
   },
 ];
 
+/** The built-in ones, then those of plug-ins. */
+export const PROFILES: readonly Profile[] = profiles;
+
+export function addProfile(profile: Profile): void {
+  profiles.push(profile);
+}
+
 function named<Item extends { readonly name: string }>(
   kind: string,
   items: readonly Item[],
@@ -151,7 +158,10 @@ function named<Item extends { readonly name: string }>(
 }
 
 export function profileNamed(name: string): Profile {
-  return named("profile", PROFILES, name);
+  const profile = PROFILES.find((candidate) => candidate.name === String(name).trim().toLowerCase());
+  if (profile !== undefined) return profile;
+  const names = PROFILES.map((candidate) => candidate.name);
+  throw unknownOrPlugins("profile", name, names);
 }
 
 /** The keys of a profile's scheme and waveform together. */

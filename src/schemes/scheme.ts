@@ -34,6 +34,8 @@ export interface IdealOptions {
   readonly seed: number;
   /** Takes the place of the channel that the scheme's own keys describe. */
   readonly multipath?: Multipath;
+  /** Takes the place of the detector of a scheme that has `chips`. */
+  readonly chipDetector?: ChipDetector;
 }
 
 /** A scheme that maps its bits to one stream of chips, for the single-carrier waveform. */
@@ -60,6 +62,8 @@ export interface Scheme<P extends Parameters = Parameters> {
   readonly array?: ArrayMapping<P>;
   readonly uplink?: UplinkMapping<P>;
   readonly downlink?: DownlinkMapping<P>;
+  /** The digest of the plug-in that added it. */
+  readonly pluginSha256?: string;
   /** The paper: authors, title, where and when it appeared. */
   readonly citation?: string;
   readonly experiments?: readonly Experiment<P>[];

@@ -28,6 +28,8 @@ export interface Point {
   readonly scheme: string;
   /** Absent where it started from the paper's settings. */
   readonly profile?: string;
+  /** Of the file that the scheme comes from, if it is a plug-in's. */
+  readonly pluginSha256?: string;
   /** Every key. */
   readonly parameters: Parameters;
   /** At `ideal` only `PATH_KEYS`, and absent where the scheme's own keys describe the channel. */
@@ -125,12 +127,20 @@ export function pointOf(request: PointRequest): Point {
     throw new InputError(`give a scheme or a profile, not both: got ${scheme} and ${profile}`);
   if (!(Math.abs(ebn0Db) <= MAX_EBN0_DB))
     throw new InputError(`Eb/N0 must lie within ±${MAX_EBN0_DB} dB, got ${ebn0Db}`);
+  const subject = level === "ideal" ? idealSubject(request) : waveformSubject(request);
   return {
     level,
-    profile: scheme === undefined ? (profile ?? DEFAULT_PROFILE) : undefined,
-    ...(level === "ideal" ? idealSubject(request) : waveformSubject(request)),
+    profile: scheme === undefined ? profileNamed(profile ?? DEFAULT_PROFILE).name : undefined,
+    ...subject,
+    pluginSha256: schemeNamed(subject.scheme).pluginSha256,
     ebn0Db,
     seed,
     stop: frames === undefined ? { precision, maxBits } : { frames },
   };
+}
+
+/** Trials of two versions of a plug-in must not be added up. */
+export function checkPlugin({ scheme, pluginSha256 }: Point): void {
+  if (schemeNamed(scheme).pluginSha256 !== pluginSha256)
+    throw new InputError(`the plug-in of ${scheme} has changed since this sweep began; start a new one`);
 }

@@ -11,7 +11,10 @@ export interface LayeredRates extends Rates {
 /** What `sweep --json` prints for a point. Its own rates are of all users after the last iteration. */
 export interface PointResult
   extends LayeredRates,
-    Pick<Point, "ebn0Db" | "level" | "scheme" | "profile" | "parameters" | "emulator" | "seed"> {
+    Pick<
+      Point,
+      "ebn0Db" | "level" | "scheme" | "profile" | "pluginSha256" | "parameters" | "emulator" | "seed"
+    > {
   readonly trials: number;
   /** Null for a point that is not finished, or a shard's part of one. */
   readonly stoppedBy: StopReason | null;
@@ -46,7 +49,7 @@ export function resultOf(point: Point, tally: Tally): PointResult {
     trials: tally.trials,
     stoppedBy: stopReasonOf(point, tally) ?? null,
     ...(air && { ...air, snrDb: emulator?.snr, blocksMissed: tally.blocksMissed }),
-    ...{ level, scheme, profile, seed, parameters, emulator },
+    ...{ level, scheme, profile, pluginSha256: point.pluginSha256, seed, parameters, emulator },
     byIteration: wholes.flatMap(({ iteration }) =>
       iteration === undefined ? [] : { iteration, ...layeredRatesOf(tally, { iteration }) },
     ),

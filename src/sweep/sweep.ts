@@ -86,9 +86,10 @@ export class Sweep {
 }
 
 function settingsOf(point: Point): Parameters {
-  const { level, scheme, profile, seed, ebn0Db, stop, air } = point;
+  const { level, scheme, profile, pluginSha256, seed, ebn0Db, stop, air } = point;
+  const own = { level, scheme, profile, pluginSha256, seed, ebn0Db, stop };
   // Through JSON, so that a new point compares equal to one from a file.
-  return JSON.parse(JSON.stringify({ level, scheme, profile, seed, ebn0Db, stop, ...keysOf(point), ...air }));
+  return JSON.parse(JSON.stringify({ ...own, ...keysOf(point), ...air }));
 }
 
 /** The first thing in which the points of `theirs` differ from those of `ours`, in words. */

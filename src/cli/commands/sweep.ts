@@ -33,7 +33,7 @@ interface SweepFlags extends PlanFlags {
 
 const DEFAULT_SLURM_SHARDS = 8;
 const MAX_TRIAL_FRAMES = 100_000;
-const FLAGS_WITH_RESUME = ["resume", "threads", "json", "logLevel"];
+const FLAGS_WITH_RESUME = ["resume", "threads", "json", "logLevel", "plugin"];
 
 function precisionOf(text: string): number {
   const share = /^[\d.]+\s*%$/.test(text) ? Number.parseFloat(text) / 100 : parseQuantity(text);
@@ -47,7 +47,7 @@ function checkFlags(flags: SweepFlags): void {
   const { out, resume, shard, slurm, sbatch, trialFrames = 0, warmUp = 0 } = flags;
   if (resume !== undefined && Object.keys(flags).some((key) => !FLAGS_WITH_RESUME.includes(key)))
     throw new InputError(
-      "--resume takes the sweep from its file; beside it only --threads, --json and --log-level",
+      "--resume takes the sweep from its file; beside it only --threads, --plugin, --json and --log-level",
     );
   if ((shard || slurm) && out === undefined)
     throw new InputError(`${shard ? "--shard" : "--slurm"} needs --out, the file for its results`);

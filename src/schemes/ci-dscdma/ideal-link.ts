@@ -4,6 +4,7 @@ import { type Arena, addressOf, type Iq } from "../../dsp/arena.js";
 import { ChipFading } from "../../dsp/chip-fading.js";
 import { GaussianNoise } from "../../dsp/noise.js";
 import { deriveSeed, Random } from "../../dsp/random.js";
+import type { ChipDetector } from "../chips.js";
 import type { IdealLink, IdealOptions } from "../scheme.js";
 import { multipathOf } from "./channels.js";
 import { Detector } from "./detector.js";
@@ -19,7 +20,7 @@ export class CiIdealLink implements IdealLink {
   readonly iterations: number;
   readonly bitErrors: Int32Array;
   private readonly modulator: Modulator;
-  private readonly detector: Detector;
+  private readonly detector: ChipDetector;
   private readonly fading: ChipFading;
   private readonly noise: GaussianNoise;
   private readonly data = new Random(0);
@@ -30,7 +31,7 @@ export class CiIdealLink implements IdealLink {
 
   constructor(arena: Arena, parameters: CiParameters, options: IdealOptions) {
     this.modulator = new Modulator(arena, parameters);
-    this.detector = new Detector(arena, parameters);
+    this.detector = options.chipDetector ?? new Detector(arena, parameters);
     this.fading = new ChipFading(arena, {
       multipath: options.multipath ?? multipathOf(parameters),
       chipRateHz: parameters.chipRate,
@@ -64,7 +65,7 @@ export class CiIdealLink implements IdealLink {
     detector.begin();
     if (this.isGenie) {
       decided.set(sent);
-      detector.confirm();
+      detector.confirm(0);
     }
     for (let stage = 0; stage < this.iterations; stage++) {
       detector.iterate(received, channel);
