@@ -1,5 +1,5 @@
 // Sliding products of complex sequences. Lanes run along the output, eight values at a time.
-import { differenceOfProducts, loadAt, splatAt, storeWithin, sumOfProducts } from "./lib/lanes";
+import { differenceOfProducts, loadAt, storeWithin, sumOfProducts } from "./lib/lanes";
 
 /** out[lag] = gain·Σ_n x[lag + n]·conj(reference[n]), for n < length and lag < lags. */
 export function correlate(
@@ -19,15 +19,17 @@ export function correlate(
     let im0 = re0;
     let re1 = re0;
     let im1 = re0;
-    for (let n = 0; n < length; n++) {
-      const c = splatAt(referenceRe, n);
-      const d = splatAt(referenceIm, n);
-      const a0 = loadAt(xRe, lag + n);
-      const b0 = loadAt(xIm, lag + n);
+    const re = xRe + ((lag as usize) << 2);
+    const im = xIm + ((lag as usize) << 2);
+    for (let at = 0; at < length << 2; at += 4) {
+      const c = v128.load32_splat(referenceRe + at);
+      const d = v128.load32_splat(referenceIm + at);
+      const a0 = v128.load(re + at);
+      const b0 = v128.load(im + at);
       re0 = f32x4.add(re0, sumOfProducts(a0, c, b0, d));
       im0 = f32x4.add(im0, differenceOfProducts(b0, c, a0, d));
-      const a1 = loadAt(xRe + 16, lag + n);
-      const b1 = loadAt(xIm + 16, lag + n);
+      const a1 = v128.load(re + at, 16);
+      const b1 = v128.load(im + at, 16);
       re1 = f32x4.add(re1, sumOfProducts(a1, c, b1, d));
       im1 = f32x4.add(im1, differenceOfProducts(b1, c, a1, d));
     }
@@ -57,21 +59,24 @@ export function convolveOnto(
   count: i32,
 ): void {
   const gains = f32x4.splat(gain);
+  const delaysEnd = delays + ((tapCount as usize) << 2);
   for (let n = 0; n < count; n += 8) {
     let re0 = f32x4.splat(0);
     let im0 = re0;
     let re1 = re0;
     let im1 = re0;
-    for (let tap = 0; tap < tapCount; tap++) {
-      const delay = load<i32>(delays + ((tap as usize) << 2));
-      const c = splatAt(hRe, delay);
-      const d = splatAt(hIm, delay);
-      const a0 = loadAt(xRe, n - delay);
-      const b0 = loadAt(xIm, n - delay);
+    const re = xRe + ((n as usize) << 2);
+    const im = xIm + ((n as usize) << 2);
+    for (let entry = delays; entry < delaysEnd; entry += 4) {
+      const delay = load<u32>(entry) << 2;
+      const c = v128.load32_splat(hRe + delay);
+      const d = v128.load32_splat(hIm + delay);
+      const a0 = v128.load(re - delay);
+      const b0 = v128.load(im - delay);
       re0 = f32x4.add(re0, differenceOfProducts(a0, c, b0, d));
       im0 = f32x4.add(im0, sumOfProducts(a0, d, b0, c));
-      const a1 = loadAt(xRe + 16, n - delay);
-      const b1 = loadAt(xIm + 16, n - delay);
+      const a1 = v128.load(re - delay, 16);
+      const b1 = v128.load(im - delay, 16);
       re1 = f32x4.add(re1, differenceOfProducts(a1, c, b1, d));
       im1 = f32x4.add(im1, sumOfProducts(a1, d, b1, c));
     }

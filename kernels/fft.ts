@@ -1,4 +1,4 @@
-// Stockham FFT, radix 4 with a last radix-2 pass where needed; it sorts itself, with no bit reversal.
+// Stockham FFT, radix 4 with a last radix-8 pass where needed; it sorts itself, with no bit reversal.
 // A pass over sub-transforms of length n, `stride` of them side by side, with m = n/4, is
 //   y[q + stride·(4p + k)] = w_n^(pk) · Σ_i x[q + stride·(p + i·m)]·(−j)^(ik).
 // Lanes run along q, except in the first pass (stride 1), where they run along p.
@@ -79,6 +79,47 @@ function butterflies(
   storeFour(yIm, yGap, isFirst, im0, turnedIm1, turnedIm2, turnedIm3);
 }
 
+/** x[i] ± x[i + 4] */
+function folded(x: usize, gap: usize, i: usize, isOdd: bool): v128 {
+  const early = v128.load(x + i * gap);
+  const late = v128.load(x + (i + 4) * gap);
+  return isOdd ? f32x4.sub(early, late) : f32x4.add(early, late);
+}
+
+/** The even or the odd outputs of four 8-point transforms; all eight at once would spill registers. */
+function halfOfEight(xRe: usize, xIm: usize, gap: usize, isOdd: bool, yRe: usize, yIm: usize): void {
+  const aRe = folded(xRe, gap, 0, isOdd);
+  const aIm = folded(xIm, gap, 0, isOdd);
+  const cRe = folded(xRe, gap, 2, isOdd);
+  const cIm = folded(xIm, gap, 2, isOdd);
+  const bRe = folded(xRe, gap, 1, isOdd);
+  const bIm = folded(xIm, gap, 1, isOdd);
+  const dRe = folded(xRe, gap, 3, isOdd);
+  const dIm = folded(xIm, gap, 3, isOdd);
+  // For the odd outputs, c and d turn by −j, and then b ± d by (1 − j)/√2.
+  const evenSumRe = f32x4.add(aRe, isOdd ? cIm : cRe);
+  const evenDiffRe = f32x4.sub(aRe, isOdd ? cIm : cRe);
+  const evenSumIm = isOdd ? f32x4.sub(aIm, cRe) : f32x4.add(aIm, cIm);
+  const evenDiffIm = isOdd ? f32x4.add(aIm, cRe) : f32x4.sub(aIm, cIm);
+  const sumRe = f32x4.add(bRe, isOdd ? dIm : dRe);
+  const diffRe = f32x4.sub(bRe, isOdd ? dIm : dRe);
+  const sumIm = isOdd ? f32x4.sub(bIm, dRe) : f32x4.add(bIm, dIm);
+  const diffIm = isOdd ? f32x4.add(bIm, dRe) : f32x4.sub(bIm, dIm);
+  const half = f32x4.splat(Math.SQRT1_2 as f32);
+  const oddSumRe = isOdd ? f32x4.mul(half, f32x4.add(sumRe, sumIm)) : sumRe;
+  const oddSumIm = isOdd ? f32x4.mul(half, f32x4.sub(sumIm, sumRe)) : sumIm;
+  const oddDiffRe = isOdd ? f32x4.mul(half, f32x4.add(diffRe, diffIm)) : diffRe;
+  const oddDiffIm = isOdd ? f32x4.mul(half, f32x4.sub(diffIm, diffRe)) : diffIm;
+  v128.store(yRe, f32x4.add(evenSumRe, oddSumRe));
+  v128.store(yRe + 4 * gap, f32x4.sub(evenSumRe, oddSumRe));
+  v128.store(yIm, f32x4.add(evenSumIm, oddSumIm));
+  v128.store(yIm + 4 * gap, f32x4.sub(evenSumIm, oddSumIm));
+  v128.store(yRe + 2 * gap, f32x4.add(evenDiffRe, oddDiffIm));
+  v128.store(yRe + 6 * gap, f32x4.sub(evenDiffRe, oddDiffIm));
+  v128.store(yIm + 2 * gap, f32x4.sub(evenDiffIm, oddDiffRe));
+  v128.store(yIm + 6 * gap, f32x4.add(evenDiffIm, oddDiffRe));
+}
+
 const TWIDDLE_BYTES: usize = 96;
 
 /**
@@ -103,7 +144,7 @@ export function transform(
     butterflies(xRe + p, xIm + p, quarter, w, from + 4 * p, from + plane + 4 * p, 0, true, false);
 
   let stride: usize = 16; // bytes
-  for (; stride < quarter; stride <<= 2) {
+  for (; stride << 1 < quarter; stride <<= 2) {
     for (let p: usize = 0; p < quarter; p += stride, w += TWIDDLE_BYTES) {
       const end = from + p + stride;
       for (let x = from + p, y = to + 4 * p; x < end; x += 16, y += 16)
@@ -120,13 +161,7 @@ export function transform(
     return;
   }
   for (let q: usize = 0; q < stride; q += 16) {
-    const aRe = v128.load(from + q);
-    const bRe = v128.load(from + q + stride);
-    const aIm = v128.load(from + plane + q);
-    const bIm = v128.load(from + plane + q + stride);
-    v128.store(outRe + q, f32x4.add(aRe, bRe));
-    v128.store(outRe + q + stride, f32x4.sub(aRe, bRe));
-    v128.store(outIm + q, f32x4.add(aIm, bIm));
-    v128.store(outIm + q + stride, f32x4.sub(aIm, bIm));
+    halfOfEight(from + q, from + plane + q, stride, false, outRe + q, outIm + q);
+    halfOfEight(from + q, from + plane + q, stride, true, outRe + q + stride, outIm + q + stride);
   }
 }

@@ -6,6 +6,7 @@ import {
   loadWithin,
   mulAdd,
   splatAt,
+  storeAt,
   storeWithin,
   sumOfProducts,
 } from "./lib/lanes";
@@ -26,7 +27,14 @@ export function combine(x: usize, a: f32, y: usize, b: f32, offset: f32, out: us
   const aLanes = f32x4.splat(a);
   const bLanes = f32x4.splat(b);
   const offsets = f32x4.splat(offset);
-  for (let n = 0; n < count; n += 4)
+  let n = 0;
+  for (; n + 8 <= count; n += 8) {
+    const early = mulAdd(aLanes, loadAt(x, n), mulAdd(bLanes, loadAt(y, n), offsets));
+    const late = mulAdd(aLanes, loadAt(x + 16, n), mulAdd(bLanes, loadAt(y + 16, n), offsets));
+    storeAt(out, n, early);
+    storeAt(out + 16, n, late);
+  }
+  for (; n < count; n += 4)
     storeWithin(out, n, count, mulAdd(aLanes, loadAt(x, n), mulAdd(bLanes, loadAt(y, n), offsets)));
 }
 
@@ -52,6 +60,26 @@ export function multiply(
   }
 }
 
+/** sum += x·conj(y), for a `count` that is a multiple of 4. */
+export function addConjugateProduct(
+  xRe: usize,
+  xIm: usize,
+  yRe: usize,
+  yIm: usize,
+  sumRe: usize,
+  sumIm: usize,
+  count: i32,
+): void {
+  for (let n = 0; n < count; n += 4) {
+    const a = loadAt(xRe, n);
+    const b = loadAt(xIm, n);
+    const c = loadAt(yRe, n);
+    const d = loadAt(yIm, n);
+    storeAt(sumRe, n, f32x4.add(loadAt(sumRe, n), sumOfProducts(a, c, b, d)));
+    storeAt(sumIm, n, f32x4.add(loadAt(sumIm, n), differenceOfProducts(b, c, a, d)));
+  }
+}
+
 /** out = |x|² */
 export function power(xRe: usize, xIm: usize, out: usize, count: i32): void {
   for (let n = 0; n < count; n += 4) {
@@ -70,7 +98,13 @@ export function sum(x: usize, count: i32): f64 {
   for (let start = 0; start < count; start += RUN) {
     const end = min(start + RUN, count);
     let lanes = f32x4.splat(0);
-    for (let n = start; n < end; n += 4) lanes = f32x4.add(lanes, loadWithin(x, n, end));
+    let n = start;
+    // Sixteen at a time, so that fewer additions wait for each other.
+    for (; n + 16 <= end; n += 16) {
+      const early = f32x4.add(loadAt(x, n), loadAt(x + 16, n));
+      lanes = f32x4.add(lanes, f32x4.add(early, f32x4.add(loadAt(x + 32, n), loadAt(x + 48, n))));
+    }
+    for (; n < end; n += 4) lanes = f32x4.add(lanes, loadWithin(x, n, end));
     total += laneSum(lanes);
   }
   return total;
@@ -82,7 +116,13 @@ export function dot(x: usize, y: usize, count: i32): f64 {
   for (let start = 0; start < count; start += RUN) {
     const end = min(start + RUN, count);
     let lanes = f32x4.splat(0);
-    for (let n = start; n < end; n += 4) lanes = mulAdd(loadWithin(x, n, end), loadWithin(y, n, end), lanes);
+    let n = start;
+    for (; n + 16 <= end; n += 16) {
+      const early = sumOfProducts(loadAt(x, n), loadAt(y, n), loadAt(x + 16, n), loadAt(y + 16, n));
+      const late = sumOfProducts(loadAt(x + 32, n), loadAt(y + 32, n), loadAt(x + 48, n), loadAt(y + 48, n));
+      lanes = f32x4.add(lanes, f32x4.add(early, late));
+    }
+    for (; n < end; n += 4) lanes = mulAdd(loadWithin(x, n, end), loadWithin(y, n, end), lanes);
     total += laneSum(lanes);
   }
   return total;
@@ -91,8 +131,18 @@ export function dot(x: usize, y: usize, count: i32): f64 {
 /** Copies x, with zero in place of NaN and of anything beyond ±limit. Returns how many it replaced. */
 export function sanitise(x: usize, limit: f32, out: usize, count: i32): i32 {
   const limits = f32x4.splat(limit);
+  let n = 0;
+  // Nearly always all is well, and this loop goes to the end.
+  for (; n + 8 <= count; n += 8) {
+    const early = loadAt(x, n);
+    const late = loadAt(x + 16, n);
+    const areSane = v128.and(f32x4.le(f32x4.abs(early), limits), f32x4.le(f32x4.abs(late), limits));
+    if (i32x4.bitmask(areSane) !== 15) break;
+    storeAt(out, n, early);
+    storeAt(out + 16, n, late);
+  }
   let replaced = 0;
-  for (let n = 0; n < count; n += 4) {
+  for (; n < count; n += 4) {
     const value = loadWithin(x, n, count);
     const isSane = f32x4.le(f32x4.abs(value), limits);
     replaced += 4 - popcnt(i32x4.bitmask(isSane));

@@ -4,7 +4,7 @@ import { type Arena, addressOf, type Iq } from "./arena.js";
 /** The kernel's twiddles: for each group of four butterflies, cos and sin of w^p, w^2p and w^3p. */
 function twiddlesFor(size: number): number[] {
   const table: number[] = [];
-  for (let length = size; length > 4; length /= 4) {
+  for (let length = size; length > 8; length /= 4) {
     const laneStep = length === size ? 1 : 0; // only the first pass has another p in each lane
     for (let p = 0; p < length / 4; p += length === size ? 4 : 1)
       for (let k = 1; k <= 3; k++)

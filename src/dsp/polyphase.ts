@@ -1,10 +1,16 @@
 import { polyphaseKernel } from "../../kernels/built/polyphase.js";
+import { steadyFilterKernel } from "../../kernels/built/steady-filter.js";
 import { roundUp } from "../common/units.js";
-import { type Arena, addressOf, type Iq } from "./arena.js";
+import { Arena, addressOf, type Iq } from "./arena.js";
 import type { Pulse } from "./pulses.js";
 
 /** Time is resolved to 1/512 of the pulse's unit or finer, which errs by under −55 dB. */
 const PHASES_PER_UNIT = 512;
+/** Where one phase serves this many outputs in a row, the kernel with lanes along the output is quicker. */
+const LEAST_STEADY_OUTPUTS = 16;
+const MOST_STEADY_TAPS = 512;
+/** That kernel's scratch, which lasts only for a call, so that all filters share it. */
+const SCRATCH_ADDRESS = addressOf(new Arena().f32(8 * 720));
 
 /**
  * Filters samples and reads the result at any instants, in one step:
@@ -36,9 +42,28 @@ export class PolyphaseFilter {
   read(input: Iq, startTime: number, step: number, output: Iq, outputStart: number, count: number): void {
     if (count <= 0) return;
     // Half a phase is added so that the kernel's truncation picks the nearest one.
-    const start = startTime - (this.taps / 2 - 1) + 0.5 / 2 ** this.phaseBits;
+    const start = startTime - (this.taps / 2 - 1) + 0.5 / (1 << this.phaseBits);
     if (!(start >= 0 && Math.floor(start + (count - 1) * step) + this.taps <= input.re.length))
       throw new RangeError(`the filter would read outside its input, from time ${startTime}`);
+    // The choice must not depend on `start` or `count`, since the two kernels round differently.
+    const streams = step < 0.75 ? 2 : 1;
+    const slip = Math.abs(streams * step - (step < 1.5 ? 1 : 2));
+    if (slip * LEAST_STEADY_OUTPUTS * (1 << this.phaseBits) <= 1 && this.taps <= MOST_STEADY_TAPS) {
+      steadyFilterKernel.interpolate(
+        addressOf(input.re),
+        addressOf(input.im),
+        this.bankAddress,
+        this.taps,
+        this.phaseBits,
+        start,
+        step,
+        SCRATCH_ADDRESS,
+        addressOf(output.re, outputStart),
+        addressOf(output.im, outputStart),
+        count,
+      );
+      return;
+    }
     polyphaseKernel.interpolate(
       addressOf(input.re),
       addressOf(input.im),

@@ -1,5 +1,5 @@
 import { vectorKernel } from "../../kernels/built/vector.js";
-import { type Arena, addressOf, type Iq } from "../dsp/arena.js";
+import { type Arena, addressOf, type Iq, isInArena } from "../dsp/arena.js";
 import { clearIq, copyIq } from "../dsp/vector.js";
 
 /** Beyond this a value is not a sample, and its square would soon overflow an f32 sum. */
@@ -28,11 +28,15 @@ export class SampleHistory {
   append(input: Iq, start: number, count: number): number {
     const taken = Math.min(count, this.makeRoom());
     const at = this.end - this.first;
-    copyIq(input, start, this.samples, at, taken);
     const re = addressOf(this.samples.re, at);
     const im = addressOf(this.samples.im, at);
-    this.invalidValues += vectorKernel.sanitise(re, LARGEST_VALUE, re, taken);
-    this.invalidValues += vectorKernel.sanitise(im, LARGEST_VALUE, im, taken);
+    // A kernel reads an arena's array where it lies. `copyIq` takes any other, and refuses a short one.
+    const isDirect = isInArena(input.re) && isInArena(input.im) && start + taken <= input.re.length;
+    if (!isDirect) copyIq(input, start, this.samples, at, taken);
+    const fromRe = isDirect ? addressOf(input.re, start) : re;
+    const fromIm = isDirect ? addressOf(input.im, start) : im;
+    this.invalidValues += vectorKernel.sanitise(fromRe, LARGEST_VALUE, re, taken);
+    this.invalidValues += vectorKernel.sanitise(fromIm, LARGEST_VALUE, im, taken);
     this.end += taken;
     return taken;
   }

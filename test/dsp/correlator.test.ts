@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { CHIP_MARGIN, ChipChannel } from "../../src/dsp/chip-channel.js";
 import { correlate } from "../../src/dsp/correlator.js";
+import { SegmentedCorrelator } from "../../src/dsp/segmented-correlator.js";
 import { arena, at, conjugate, errorDb, held, noise, sum, times } from "./signals.js";
 
 test.each([1, 3, 4, 5, 8, 9, 21])("correlate gives %d lags and writes no more", (lags) => {
@@ -42,3 +43,19 @@ test.each([
     expect(errorDb(out, expected)).toBeLessThan(-120);
   },
 );
+
+test.each([
+  [40, 46, 12],
+  [1000, 1006, 40],
+  [700, 900, 104],
+])("a reference of %d in segments, against %d samples, gives %d lags", (length, count, lags) => {
+  const x = held(noise(1200));
+  const reference = held(noise(1000, 2));
+  const correlator = new SegmentedCorrelator(arena, 1000, lags);
+  correlator.setReference(x, 1000, 1);
+  correlator.setReference(reference, length, 0.03);
+  correlator.correlate(x, count);
+  const atLag = (lag: number) =>
+    sum(Math.min(length, count - lag), (n) => times(at(x, lag + n), conjugate(at(reference, n))));
+  expect(errorDb(correlator.output, (lag) => times(atLag(lag), [0.03, 0]), 0, lags)).toBeLessThan(-120);
+});

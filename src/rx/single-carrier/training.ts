@@ -1,7 +1,7 @@
 import type { Arena, Iq } from "../../dsp/arena.js";
 import { CHIP_MARGIN, ChipChannel } from "../../dsp/chip-channel.js";
 import { correlate } from "../../dsp/correlator.js";
-import { FftCorrelator } from "../../dsp/fft-correlator.js";
+import { SegmentedCorrelator } from "../../dsp/segmented-correlator.js";
 import { clearIq, energyOf } from "../../dsp/vector.js";
 import { TAIL_TAPS } from "./path-locator.js";
 
@@ -28,12 +28,12 @@ export class TrainingEstimator {
   /** What the first round left unexplained, for each sample. */
   noisePower = 0;
   private readonly residual: Iq;
-  private readonly correlator: FftCorrelator;
+  private readonly correlator: SegmentedCorrelator;
 
   constructor(arena: Arena, maxChips: number, tapCount: number) {
     this.channel = new ChipChannel(arena, { chipCount: maxChips, blockChips: maxChips, tapCount });
     this.residual = arena.iq(this.channel.receivedCount, CHIP_MARGIN);
-    this.correlator = new FftCorrelator(arena, maxChips + tapCount);
+    this.correlator = new SegmentedCorrelator(arena, maxChips, tapCount);
   }
 
   /** `known` has `count` known chips and then zeros. */
@@ -45,12 +45,12 @@ export class TrainingEstimator {
     const usable = count + TAIL_TAPS / 2; // later samples hold chips that are not known
     clearIq(taps);
     correlator.setReference(known, count, 1 / knownEnergy);
-    channel.activeCount = 0;
     let tapNoise = 0;
     for (let round = 0; round < 2; round++) {
-      channel.convolveOnto(known, -1, received, residual, usable);
-      correlator.correlate(residual, usable);
-      this.noisePower = energyOf(residual, 0, usable) / usable;
+      if (round > 0) channel.convolveOnto(known, -1, received, residual, usable);
+      const unexplained = round > 0 ? residual : received;
+      correlator.correlate(unexplained, usable);
+      this.noisePower = energyOf(unexplained, 0, usable) / usable;
       tapNoise = this.noisePower / knownEnergy;
       channel.activeCount = 0;
       for (let delay = 0; delay < tapCount; delay++) {
