@@ -4,11 +4,11 @@ import { dbFromPower } from "../src/common/units.js";
 import type { Iq } from "../src/dsp/arena.js";
 import { Oscillator } from "../src/dsp/oscillator.js";
 import { energyOf } from "../src/dsp/vector.js";
+import { MOBILE } from "./air.js";
 import type { BenchCase } from "./case.js";
 
 const BLOCK_SAMPLES = 8192;
 const SIGNAL = { sampleRateHz: 7.68e6, chipRateHz: 3.84e6, signalPower: 1, maxBlockSamples: BLOCK_SAMPLES };
-const MOBILE = { channel: "veha", speed: 120, cfo: -61e3, ppm: 33 } as const;
 const ONE: readonly EmulatorStation[] = [{ antennas: 1 }];
 
 /** Counts the samples of one output antenna. Each input is a tone, so the right output power is known. */

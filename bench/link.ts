@@ -1,30 +1,13 @@
 // Whole stages of each single-antenna profile, a frame's worth of samples at a time.
-import { Emulator } from "../src/channel/emulator.js";
-import { emulatorSchema } from "../src/channel/settings.js";
 import type { Arena, Iq } from "../src/dsp/arena.js";
 import { GaussianNoise } from "../src/dsp/noise.js";
-import { energyOf, sliceIq } from "../src/dsp/vector.js";
-import { layoutOf, setupOf } from "../src/frame/profiles.js";
-import type { AirLayout, Setup } from "../src/frame/setup.js";
+import { energyOf } from "../src/dsp/vector.js";
 import { createReceiver } from "../src/rx/create.js";
 import { createTransmitter } from "../src/tx/create.js";
+import { type Bench, benchOf, record } from "./air.js";
 import type { BenchCase, PreparedCase } from "./case.js";
 
 const RECORDED_SECONDS = 0.4;
-
-interface Bench {
-  readonly setup: Setup;
-  readonly layout: AirLayout;
-  readonly sampleRateHz: number;
-  readonly frameSamples: number;
-}
-
-function benchOf(profile: string): Bench {
-  const setup = setupOf(profile);
-  const layout = layoutOf(setup);
-  const sampleRateHz = layout.defaultSampleRateHz;
-  return { setup, layout, sampleRateHz, frameSamples: Math.round(layout.frameSeconds * sampleRateHz) };
-}
 
 function transmitting(arena: Arena, bench: Bench): PreparedCase {
   const { frameSamples, layout } = bench;
@@ -34,28 +17,6 @@ function transmitting(arena: Arena, bench: Bench): PreparedCase {
     run: () => transmitter.read(block, frameSamples),
     verify: () => Math.abs(energyOf(block[0], 0, frameSamples) / frameSamples / layout.signalPower - 1) < 0.1,
   };
-}
-
-/** One run of the transmitter through the emulator, in blocks. */
-function record(arena: Arena, bench: Bench, channel: Record<string, unknown>): Iq[][] {
-  const { frameSamples, layout, sampleRateHz } = bench;
-  const frames = Math.ceil(RECORDED_SECONDS / layout.frameSeconds);
-  const transmitter = createTransmitter(arena, { ...bench, runId: 1, frames });
-  const settings = emulatorSchema.parse({ cfo: -61e3, ppm: 33, ...channel });
-  const emulator = new Emulator(arena, {
-    ...layout,
-    settings,
-    seed: 1,
-    sampleRateHz,
-    maxBlockSamples: frameSamples,
-  });
-  const sent = [arena.iq(frameSamples)];
-  return Array.from({ length: frames + 1 }, (_, index) => {
-    const heard = arena.iq(frameSamples);
-    emulator.write(0, sent, transmitter.read(sent, frameSamples));
-    if (index === frames) emulator.end();
-    return [sliceIq(heard, 0, emulator.read(0, [heard], frameSamples))];
-  });
 }
 
 function receiving(arena: Arena, bench: Bench, blocks: Iq[][], leastShareOk: number): PreparedCase {
@@ -93,9 +54,10 @@ function stage(
 }
 
 function receiver(profile: string, channel: string, snr: number, leastShareOk: number): BenchCase {
-  return stage(profile, `receiver, ${channel} at ${snr} dB`, (arena, bench) =>
-    receiving(arena, bench, record(arena, bench, { channel, snr, speed: 120 }), leastShareOk),
-  );
+  return stage(profile, `receiver, ${channel} at ${snr} dB`, (arena, bench) => {
+    const frames = Math.ceil(RECORDED_SECONDS / bench.layout.frameSeconds);
+    return receiving(arena, bench, record(arena, bench, { channel, snr }, frames), leastShareOk);
+  });
 }
 
 export const cases: readonly BenchCase[] = [

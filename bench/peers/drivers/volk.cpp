@@ -1,0 +1,18 @@
+// The input is as for liquid.cpp. VOLK picks the widest implementation, or the one that volk_profile chose.
+#include <volk/volk.h>
+#include "driver.h"
+
+int main(int, char **argv) {
+  size_t count;
+  auto *input = readInput<lv_32fc_t>(argv[1], count);
+  const size_t tapCount = std::atoi(argv[4]);
+  std::vector<float> taps;
+  for (size_t k = 0; k < tapCount; k++) taps.push_back(input[k].real());
+  std::vector<lv_32fc_t> out(count - 2 * tapCount + 1);
+  const auto filter = [&] {
+    for (size_t n = 0; n < out.size(); n++)
+      volk_32fc_32f_dot_prod_32fc_u(&out[n], input + tapCount + n, taps.data(), tapCount);
+  };
+  printRate(argv[3], filter);
+  writeOutput(argv[2], out.data(), out.size());
+}
