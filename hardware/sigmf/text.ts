@@ -5,7 +5,7 @@ import type { OpenFile } from "../files.js";
 
 const READ_BYTES = 2 ** 16;
 /** Of the metadata without its annotations. */
-const MAX_CHARACTERS = 64 * 2 ** 20;
+const MAX_CHARACTERS = 32 * 2 ** 20;
 const MAX_DEPTH = 64;
 const MAX_KEY_CHARACTERS = 32;
 
@@ -44,7 +44,7 @@ class AnnotationFilter {
     }
     if (!this.isSkipping) this.kept += text.slice(keepFrom);
     if (this.kept.length > MAX_CHARACTERS)
-      throw new InputError(`${this.label}: metadata may have 64 MiB apart from its annotations`);
+      throw new InputError(`${this.label}: metadata may have 32 MiB apart from its annotations`);
   }
 
   private followString(character: string): void {

@@ -1,66 +1,11 @@
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import * as fs from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
-import { afterEach, beforeEach, describe, expect, test } from "vitest";
-import { checkTarget, describeSource, filesOf, openSink, openSource } from "../../hardware/open.js";
+import { describe, expect, test } from "vitest";
+import { checkTarget, describeSource, filesOf, openSink } from "../../hardware/open.js";
 import { SAMPLE_FORMATS } from "../../hardware/stream.js";
-import { InputError } from "../../src/common/errors.js";
-import { Arena } from "../../src/dsp/arena.js";
 import { findProgram, needs } from "../support/needs.js";
-
-const arena = new Arena();
-let folder: string;
-const at = (name: string) => join(folder, name);
-
-beforeEach(() => {
-  folder = fs.mkdtempSync(join(tmpdir(), "chipweave-"));
-});
-afterEach(() => {
-  arena.release();
-  fs.rmSync(folder, { recursive: true });
-});
-
-/** Steps of 1/128, which every format holds exactly. A rail is one channel's I or Q. */
-function railsOf(channels: number, count: number): number[][] {
-  return Array.from({ length: 2 * channels }, (_, r) =>
-    Array.from({ length: count }, (_, n) => (((n * 7 + r * 31) % 255) - 127) / 128),
-  );
-}
-
-function record(name: string, rails: number[][], options = {}, info = {}) {
-  const channels = Array.from({ length: rails.length / 2 }, () => arena.iq(rails[0].length));
-  for (const [r, rail] of channels.flatMap(({ re, im }) => [re, im]).entries()) rail.set(rails[r]);
-  const sink = openSink(arena, name, options, { channels: channels.length, ...info });
-  sink.write(channels, rails[0].length);
-  return sink;
-}
-
-function replay(name: string, options = {}, blockSamples = 1001) {
-  const source = openSource(arena, name, options);
-  const block = Array.from({ length: source.info.channels }, () => arena.iq(blockSamples));
-  const views = block.flatMap(({ re, im }) => [re, im]);
-  let rails: number[][] = views.map(() => []);
-  for (let count = source.read(block, blockSamples); count > 0; count = source.read(block, blockSamples))
-    rails = rails.map((rail, r) => rail.concat(Array.from(views[r].subarray(0, count))));
-  expect(source.read(block, blockSamples)).toBe(0);
-  source.close();
-  return { rails, info: source.info, warnings: source.warnings };
-}
-
-function foreign(global: object, captures: unknown = [], data = [64, 32]): string {
-  const metadata = { global: { "core:datatype": "ci8", "core:version": "1.0.0", ...global }, captures };
-  fs.writeFileSync(at("x.sigmf-meta"), JSON.stringify(metadata));
-  fs.writeFileSync(at("x.sigmf-data"), Uint8Array.from(data));
-  return at("x.sigmf-meta");
-}
-
-function expectRefusal(action: () => unknown, cause: RegExp): void {
-  expect(action).toThrow(InputError);
-  expect(action).toThrow(cause);
-  expect(action).toThrow(/^[^\n]+$/);
-}
+import { arena, at, expectRefusal, folder, foreign, railsOf, record, replay } from "./support.js";
 
 describe("SigMF", () => {
   test.for(SAMPLE_FORMATS)("three channels of %s come back with their setup", (format) => {
