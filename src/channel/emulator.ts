@@ -4,7 +4,8 @@ import { deriveSeed } from "../dsp/random.js";
 import type { PathResponse } from "./delay-line.js";
 import { InputQueue } from "./input-queue.js";
 import { Listener } from "./listener.js";
-import { type EmulatorSettings, multipathOf, TONE_OFF_DB } from "./settings.js";
+import { multipathOf, TONE_OFF_DB } from "./models.js";
+import type { EmulatorSettings } from "./settings.js";
 import { type EmulatorStation, type SignalShape, Workspace } from "./workspace.js";
 
 export type { EmulatorStation, PathResponse };

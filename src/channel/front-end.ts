@@ -6,7 +6,8 @@ import { GaussianNoise } from "../dsp/noise.js";
 import { Oscillator } from "../dsp/oscillator.js";
 import { deriveSeed } from "../dsp/random.js";
 import { addIq } from "../dsp/vector.js";
-import { type EmulatorSettings, TONE_OFF_DB } from "./settings.js";
+import { TONE_OFF_DB } from "./models.js";
+import type { EmulatorSettings } from "./settings.js";
 import type { Workspace } from "./workspace.js";
 
 const RAD_PER_DEGREE = Math.PI / 180;

@@ -3,7 +3,8 @@ import { silenceKernel } from "../../kernels/built/silence.js";
 import { powerFromDb } from "../common/units.js";
 import { addressOf, type Iq } from "../dsp/arena.js";
 import { clearIq, copyIq } from "../dsp/vector.js";
-import { BACKOFF_OFF_DB, type EmulatorSettings } from "./settings.js";
+import { BACKOFF_OFF_DB } from "./models.js";
+import type { EmulatorSettings } from "./settings.js";
 import type { EmulatorStation, Workspace } from "./workspace.js";
 
 export interface QueueReader {
