@@ -1,4 +1,4 @@
-// What the benchmarks of a single-antenna profile start from.
+// What the benchmarks of a profile start from.
 import { Emulator } from "../src/channel/emulator.js";
 import { emulatorSchema } from "../src/channel/settings.js";
 import type { Arena, Iq } from "../src/dsp/arena.js";
@@ -8,6 +8,14 @@ import type { AirLayout, Setup } from "../src/frame/setup.js";
 import { createTransmitter } from "../src/tx/create.js";
 
 export const MOBILE = { channel: "veha", speed: 120, cfo: -61e3, ppm: 33 } as const;
+export const TERMINALS_APART = {
+  channel: "peda",
+  snr: 15,
+  carrier: 915e6,
+  terminalPpm: 20,
+  terminalRange: 3e3,
+  terminalSpread: 20,
+} as const;
 
 export interface Bench {
   readonly setup: Setup;

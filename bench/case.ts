@@ -1,6 +1,8 @@
 import type { Arena } from "../src/dsp/arena.js";
 
 export interface PreparedCase {
+  /** Untimed, before each `run`: whatever has to make its input. */
+  feed?(): void;
   /** The timed part: one block of work. Returns how many units it did. */
   run(): number;
   /** Called after the timing; says whether the output was right. */

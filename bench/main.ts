@@ -4,8 +4,8 @@ import { cpus } from "node:os";
 import { Arena } from "../src/dsp/arena.js";
 import type { BenchCase, PreparedCase } from "./case.js";
 
-const WARM_UP_MS = 300;
-const TIMED_MS = 700;
+const WARM_UP_MS = 250;
+const TIMED_MS = 500;
 
 interface Timing {
   readonly units: number;
@@ -16,6 +16,7 @@ function time(prepared: PreparedCase, durationMs: number): Timing {
   const blocksMs: number[] = [];
   let units = 0;
   for (const end = performance.now() + durationMs; performance.now() < end; ) {
+    prepared.feed?.();
     const start = performance.now();
     units += prepared.run();
     blocksMs.push(performance.now() - start);
