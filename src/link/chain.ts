@@ -19,11 +19,8 @@ export interface ChainOptions {
   readonly listeners: readonly Listener[];
 }
 
-/**
- * Runs senders → emulator → listeners, and back in a two-way layout, to the end in this thread.
- * These are the stages of a threaded `Run`, and they give the same result. Read it from the stations.
- */
-export function runChain(arena: Arena, options: ChainOptions): void {
+/** The transmitter, the emulator, the receiver and, in a two-way layout, the reverse emulator. */
+export function chainStages(arena: Arena, options: ChainOptions): Stage[] {
   const { layout, sampleRateHz, channel, senders, listeners } = options;
   const { rings } = wire({ layout, sampleRateHz, transmits: true, emulates: true, receives: true });
   const [sent, heard, answered, returned] = rings.flatMap((memory) => (memory ? new Ring(memory) : []));
@@ -38,6 +35,15 @@ export function runChain(arena: Arena, options: ChainOptions): void {
     stages.push(
       new EmulateStage(arena, { input: answered, output: returned }, { ...options, reverse: true }),
     );
+  return stages;
+}
+
+/**
+ * Runs senders → emulator → listeners, and back in a two-way layout, to the end in this thread.
+ * These are the stages of a threaded `Run`, and they give the same result. Read it from the stations.
+ */
+export function runChain(arena: Arena, options: ChainOptions): void {
+  const stages = chainStages(arena, options);
   while (stages.some(({ done }) => !done))
     for (const stage of stages) if (!stage.done && stage.ready) stage.step();
 }

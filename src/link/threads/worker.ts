@@ -6,6 +6,7 @@ import type { Stage } from "../stages/stage.js";
 import { previousStage } from "../wiring.js";
 import { assemble } from "./assemble.js";
 import { Board, nowMs } from "./board.js";
+import { collectGarbage } from "./garbage.js";
 import { type Assignment, failureOf, type Message, type Order } from "./messages.js";
 import { Pacer } from "./pacer.js";
 
@@ -92,6 +93,7 @@ async function prepare(assignment: Assignment): Promise<void> {
   arena.release();
   const board = new Board(assignment.board);
   job = { ...assignment, board, stage: await assemble(arena, board, assignment) };
+  collectGarbage();
   postReport(job);
 }
 
