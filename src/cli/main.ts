@@ -10,6 +10,7 @@ import { addRxCommand } from "./commands/rx.js";
 import { addSweepCommand } from "./commands/sweep.js";
 import { addTxCommand } from "./commands/tx.js";
 import { EXIT_BAD_INPUT, EXIT_FAILED, printFailure } from "./output.js";
+import { addPluginFlags } from "./plugins.js";
 import { explainUsageErrors } from "./usage.js";
 
 const { version, description } = JSON.parse(
@@ -28,6 +29,7 @@ const COMMANDS = [
 
 const program = new Command("chipweave").description(description).version(version).enablePositionalOptions();
 for (const addCommand of COMMANDS) addCommand(program);
+addPluginFlags(program);
 explainUsageErrors(program);
 
 try {
