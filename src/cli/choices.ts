@@ -3,7 +3,14 @@ import type { StreamInfo } from "../../hardware/stream.js";
 import { checkEmulatorSettings, type EmulatorSettings, emulatorSchema } from "../channel/settings.js";
 import { InputError } from "../common/errors.js";
 import { applySettings, quote } from "../common/settings.js";
-import { checkSampleRate, DEFAULT_PROFILE, layoutOf, schemaOf, setupOf } from "../frame/profiles.js";
+import {
+  checkSampleRate,
+  DEFAULT_PROFILE,
+  layoutOf,
+  PROFILES,
+  schemaOf,
+  setupOf,
+} from "../frame/profiles.js";
 import type { AirLayout, Setup } from "../frame/setup.js";
 import type { Air } from "../link/plan.js";
 import { EMULATOR_PREFIX, isMapping, readConfig } from "./config.js";
@@ -30,6 +37,20 @@ function splitAssignment(text: string): [string, string] {
   return [text.slice(0, at).trim(), text.slice(at + 1)];
 }
 
+/** Gives keys their usual letter case, so that a later one overrides an earlier one however each was written. */
+function respelt(entries: readonly (readonly [string, unknown])[]): [string, unknown][] {
+  if (entries.length === 0) return [];
+  const known = [
+    ...PROFILES.flatMap(({ name }) => Object.keys(schemaOf(name).shape)),
+    ...Object.keys(emulatorSchema.shape).map((key) => EMULATOR_PREFIX + key),
+  ];
+  const usual = new Map(known.map((key) => [key.toLowerCase(), key]));
+  return entries.map(([key, value]) => [
+    known.includes(key) ? key : (usual.get(key.toLowerCase()) ?? key),
+    value,
+  ]);
+}
+
 /**
  * Flags win over --set, and --set over the config file. A command without an emulator passes over
  * a config file's emulator keys, so that one file serves all commands.
@@ -39,12 +60,12 @@ export async function readChoices(
   { hasEmulator }: { readonly hasEmulator: boolean },
 ): Promise<Choices> {
   const config = flags.config === undefined ? undefined : await readConfig(flags.config);
-  const assignments = (flags.set ?? []).map(splitAssignment);
+  const assignments = respelt((flags.set ?? []).map(splitAssignment));
   const isEmulators = ([key]: readonly [string, unknown]): boolean => key.startsWith(EMULATOR_PREFIX);
   const misplaced = hasEmulator ? undefined : assignments.find(isEmulators);
   if (misplaced) throw new InputError(`${misplaced[0]} needs an emulator, which only link and channel have`);
 
-  const all = [...Object.entries(config?.keys ?? {}), ...assignments];
+  const all = [...respelt(Object.entries(config?.keys ?? {})), ...assignments];
   return {
     profile: flags.profile ?? config?.profile,
     keys: Object.fromEntries(all.filter((entry) => !isEmulators(entry))),

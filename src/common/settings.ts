@@ -26,7 +26,7 @@ function editDistance(a: string, b: string): number {
 
 /** A value as an error message quotes it: on one line, and short. */
 export function quote(value: unknown): string {
-  const text = typeof value === "number" ? String(value) : String(JSON.stringify(value));
+  const text = ["number", "bigint"].includes(typeof value) ? String(value) : String(JSON.stringify(value));
   return text.length > MAX_SHOWN_CHARACTERS ? `${text.slice(0, MAX_SHOWN_CHARACTERS)}…` : text;
 }
 
@@ -98,6 +98,10 @@ function coerce(schema: z.ZodType, key: string, value: unknown): unknown {
     issues.push(result.error.issues[0]);
   }
   const issue = issues.find((candidate) => !isWrongType(candidate)) ?? issues[0];
+  if (issue.code === "invalid_value" && issue.path.length === 0 && typeof value === "string") {
+    const choice = issue.values.find((each) => String(each).toLowerCase() === value.trim().toLowerCase());
+    if (choice !== undefined) return choice;
+  }
   const rule = issue.message.startsWith("must") ? `${key} ${issue.message}` : `${key}: ${issue.message}`;
   if (typeof value === "string" && issue.code === "invalid_type" && issue.expected === "number") {
     try {
