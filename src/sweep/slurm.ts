@@ -11,6 +11,7 @@ import type { Logger } from "pino";
 import { attempt, statOf } from "../../hardware/files.js";
 import { InputError } from "../common/errors.js";
 import { oneLine } from "../common/text.js";
+import { pluginFlags } from "../plugins/load.js";
 import { SweepFile } from "./store.js";
 import { mergeShards, Sweep, type SweepState } from "./sweep.js";
 
@@ -154,11 +155,11 @@ export class SlurmSweep {
   private async submit(tasks: readonly Task[]): Promise<void> {
     if (tasks.length === 0) return;
     const { threads, sbatchFlags, log } = this.options;
-    const command = [process.execPath, EXECUTABLE].map(shellWord).join(" ");
+    const command = [process.execPath, EXECUTABLE, "sweep", ...pluginFlags()].map(shellWord).join(" ");
     const shardFile = `${shellWord(this.folder)}/"$SLURM_ARRAY_TASK_ID".json`;
     writeFileSync(
       join(this.folder, "task.sh"),
-      `#!/bin/sh\nexec ${command} sweep --resume ${shardFile} --threads "\${SLURM_CPUS_PER_TASK:-1}"\n`,
+      `#!/bin/sh\nexec ${command} --resume ${shardFile} --threads "\${SLURM_CPUS_PER_TASK:-1}"\n`,
     );
     const shards = tasks.map(({ index }) => index).join(",");
     const flags = [

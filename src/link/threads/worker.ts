@@ -1,6 +1,7 @@
 // A stage's thread: it obeys orders between runs, and steps its stage during one.
 import { type MessagePort, parentPort, receiveMessageOnPort } from "node:worker_threads";
 import { Arena } from "../../dsp/arena.js";
+import { loadInheritedPlugins } from "../../plugins/load.js";
 import { RING_SLOTS } from "../ring.js";
 import type { Stage } from "../stages/stage.js";
 import { previousStage } from "../wiring.js";
@@ -109,4 +110,5 @@ async function obey(order: Order): Promise<void> {
   }
 }
 
+await loadInheritedPlugins();
 port.on("message", obey);
