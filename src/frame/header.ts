@@ -9,6 +9,8 @@ import { ShortBlockCodec, shortBlockCodedBits } from "./short-block.js";
 
 export const AIR_FORMAT_VERSION = 1;
 export const FRAME_NUMBER_MODULUS = 2 ** 20;
+/** A terminal's call has no version field: the tags from this one up mark those of later air formats. */
+export const SETUP_TAG_MODULUS = 61;
 
 const HEADER_BYTES = 9;
 const CRC_AT = 7;
@@ -40,7 +42,7 @@ export function blankHeader(): Header {
 
 /** Six bits that most changes of the packets' size alter, so that a receiver can say why none passes. */
 export function setupTagOf(slots: readonly Slot[]): number {
-  return slots.reduce((tag, slot) => (2 * tag + slot.infoBits) % 61, 0);
+  return slots.reduce((tag, slot) => (2 * tag + slot.infoBits) % SETUP_TAG_MODULUS, 0);
 }
 
 /** Turns headers into coded bits, and back. */

@@ -2,6 +2,7 @@ import type { Arena, Iq } from "../../dsp/arena.js";
 import { type AccessPlan, READ_MARGIN_CHIPS, unwrapFrame } from "../../frame/access.js";
 import { type Call, FRAME_BITS } from "../../frame/access-messages.js";
 import type { FeedbackStatus, TerminalStatus } from "../../frame/feedback.js";
+import { SETUP_TAG_MODULUS } from "../../frame/header.js";
 import type {
   Acquisition,
   AcquisitionProbe,
@@ -52,6 +53,7 @@ export class BaseStation implements Receiver {
   private streamEndChips = Number.POSITIVE_INFINITY;
   private hasSaidEnded = false;
   private hasSaidOtherSetup = false;
+  private hasSaidNewerFormat = false;
 
   constructor(
     arena: Arena,
@@ -159,6 +161,11 @@ export class BaseStation implements Receiver {
   private hearCall(call: Readonly<Call>, arrivalChips: number, cfoHz: number): void {
     const { plan, reader, roster } = this;
     const { clock } = reader;
+    if (call.setupTag >= SETUP_TAG_MODULUS) {
+      if (!this.hasSaidNewerFormat) this.tell("newerFormat", arrivalChips);
+      this.hasSaidNewerFormat = true;
+      return;
+    }
     if (call.setupTag !== reader.delivery.setupTag && !this.hasSaidOtherSetup) {
       this.hasSaidOtherSetup = true;
       this.tell("setupMismatch", arrivalChips);
