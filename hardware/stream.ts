@@ -14,11 +14,19 @@ export interface StreamInfo {
   readonly setup?: unknown;
 }
 
+/** Why a radio's samples do not follow on from those before. */
+export const STREAM_BREAKS = [undefined, "overflow", "turn"] as const;
+export type StreamBreak = (typeof STREAM_BREAKS)[number];
+
 /** Samples from a file, a pipe or a radio, scaled so that full scale is 1. Calls block: use it in a worker. */
 export interface SampleSource {
   readonly info: StreamInfo;
   /** What was odd about the input so far, each in one line. */
   readonly warnings: readonly string[];
+  /** What lies between the samples of the last `read` and the earlier ones. */
+  readonly breakBefore?: StreamBreak;
+  /** Of a radio: waits some milliseconds at most, and returns whether `read` can go on at once. */
+  wait?(): boolean;
   /** Writes at the start of each channel's array, which comes from an Arena. Returns 0 only at the end. */
   read(channels: readonly Iq[], maxCount: number): number;
   close(): void;
@@ -27,6 +35,8 @@ export interface SampleSource {
 export interface SampleSink {
   /** Values that were saturated to fit an integer format. */
   readonly clippedValues: number;
+  /** Likewise, for `write`. */
+  wait?(): boolean;
   write(channels: readonly Iq[], count: number): void;
   close(): void;
 }

@@ -16,7 +16,7 @@ const RUN_IDS = 2 ** 16;
 
 export type Role = "source" | "target";
 
-function antennasOf(stations: readonly StationShape[]): number {
+export function antennasOf(stations: readonly StationShape[]): number {
   return stations.reduce((sum, { antennas }) => sum + antennas, 0);
 }
 
@@ -112,8 +112,10 @@ function identityOf(path: string, role: Role): string | undefined {
 /** Refuses an output that is also an input, a config file or another output, by whatever name. */
 export function checkNothingOverwritten(plan: RunPlan, configPath?: string): void {
   const { head, tail, feedback, record } = plan;
-  const behind = ({ name }: SamplesPlan, role: Role): string[] =>
-    name === STANDARD_STREAM ? [name] : filesOf(name, role);
+  const behind = ({ name, radio }: SamplesPlan, role: Role): string[] => {
+    if (radio !== undefined) return [];
+    return name === STANDARD_STREAM ? [name] : filesOf(name, role);
+  };
   const wayBack = (role: Role): string[] => (feedback?.kind === "samples" ? behind(feedback, role) : []);
   const sources = head.kind === "samples" ? behind(head, "source") : [...head.inputs, ...wayBack("source")];
   const targets = tail.kind === "samples" ? behind(tail, "target") : [...tail.outputs, ...wayBack("target")];

@@ -1,7 +1,9 @@
 // --terminal and --feedback: one end of a multi-terminal link, run alone.
 import type { Command } from "commander";
 import { checkTarget, describeSource } from "../../hardware/open.js";
+import { isRadioName } from "../../hardware/soapy/name.js";
 import { InputError } from "../common/errors.js";
+import type { FeedbackFormat } from "../frame/feedback.js";
 import { isUdpName, parseUdpName } from "../link/datagrams/udp.js";
 import { createFeedbackQueue } from "../link/feedback/datagrams.js";
 import type { Air, RunPlan } from "../link/plan.js";
@@ -17,21 +19,31 @@ export function addTerminalFlag(command: Command): void {
   command.addOption(wholeOption("--terminal <k>", "be just this one of several terminals, from 0", 0));
 }
 
+function formatOf({ setup, layout }: Air): FeedbackFormat {
+  if (layout.twoWay && layout.feedback !== undefined) return layout.feedback;
+  throw new InputError(`--feedback needs a profile with its feedback on, and this ${setup.profile} has none`);
+}
+
+/** The name of the radio that carries the feedback, if one does. */
+export function feedbackRadioOf(air: Air, { feedback }: FeedbackFlags): string | undefined {
+  if (feedback === undefined) return undefined;
+  formatOf(air);
+  return isRadioName(feedback) ? feedback : undefined;
+}
+
 export function feedbackPlanOf(
-  { setup, layout, sampleRateHz }: Air,
+  air: Air,
   { feedback, format }: FeedbackFlags & RadioFlags,
   role: Role,
 ): RunPlan["feedback"] {
   if (feedback === undefined) return undefined;
-  if (!layout.twoWay || layout.feedback === undefined)
-    throw new InputError(
-      `--feedback needs a profile with its feedback on, and this ${setup.profile} has none`,
-    );
+  const { sampleRateHz } = air;
+  const messages = formatOf(air);
   if (isUdpName(feedback))
     return {
       kind: "datagrams",
       address: parseUdpName(feedback),
-      queue: createFeedbackQueue(layout.feedback),
+      queue: createFeedbackQueue(messages),
     };
   const name = standardised(feedback, role);
   const info = role === "source" ? describeSource(name, { format }) : { channels: 1, sampleRateHz };

@@ -41,7 +41,7 @@ export function collect(value: string, earlier: readonly string[] = []): string[
   return [...earlier, value];
 }
 
-function numberOption(
+export function numberOption(
   flags: string,
   description: string,
   rule: string,
@@ -60,7 +60,7 @@ function numberOption(
   });
 }
 
-function positiveOption(flags: string, description: string): Option {
+export function positiveOption(flags: string, description: string): Option {
   return numberOption(flags, description, "a number above 0", (value) => value > 0);
 }
 

@@ -1,4 +1,6 @@
 // What to run, as plain data that can cross threads.
+import type { Direction } from "../../hardware/soapy/limits.js";
+import type { RadioPort } from "../../hardware/soapy/status.js";
 import type { SampleFormat, StreamInfo } from "../../hardware/stream.js";
 import type { EmulatorSettings } from "../channel/settings.js";
 import type { AirLayout, Setup } from "../frame/setup.js";
@@ -6,6 +8,7 @@ import type { QueueMemory } from "./datagrams/queue.js";
 import type { Lanes } from "./datagrams/traffic.js";
 import type { UdpAddress } from "./datagrams/udp.js";
 import type { RecordPlan } from "./record/buffer.js";
+import type { TurnPlan } from "./turns/timing.js";
 import type { WatchMemory } from "./watch/memory.js";
 
 /** The signal that all stages of a run handle. */
@@ -45,7 +48,7 @@ export interface ReceivePlan {
   readonly outputs: readonly string[];
 }
 
-/** A recording, raw file or pipe of samples. */
+/** A recording, raw file or pipe of samples, or a radio. */
 export interface SamplesPlan {
   readonly kind: "samples";
   readonly name: string;
@@ -55,6 +58,8 @@ export interface SamplesPlan {
   readonly isPipe: boolean;
   /** Reads only this one of a recording's channels. */
   readonly onlyChannel?: number;
+  /** It is open already. */
+  readonly radio?: RadioPort;
 }
 
 /** Feedback that crosses a network in place of the air. */
@@ -69,13 +74,17 @@ export interface RunPlan extends Air {
   readonly head: TransmitPlan | SamplesPlan;
   readonly channel?: ChannelPlan;
   readonly tail: ReceivePlan | SamplesPlan;
+  /** In a link over the air, these stand in the emulator's place. */
+  readonly radios?: Readonly<Record<Direction, SamplesPlan>>;
+  /** The signal and its feedback share one half-duplex radio. */
+  readonly turns?: TurnPlan;
   /** The way back, for a transmitter or a receiver that runs alone. */
   readonly feedback?: SamplesPlan | DatagramsPlan;
   /** Saves what the receiver hears. */
   readonly record?: RecordPlan;
   /** The queues behind the inputs and outputs that are named udp:HOST:PORT. A `Run` adds them. */
   readonly lanes?: Lanes;
-  /** Holds the head to the clock. */
+  /** Holds the head to the clock: the radios', if there are any. */
   readonly paced: boolean;
   /** Ends the run after this many frames: sent ones, or else detected ones. */
   readonly frames?: number;
@@ -85,6 +94,19 @@ export interface RunPlan extends Air {
   readonly watch?: WatchMemory;
   /** The URL of a module that exports a `StationFactory`'s functions, in place of ours. */
   readonly stationsModule?: string;
+}
+
+export function radioPortOf(
+  { head, tail, feedback, radios }: RunPlan,
+  direction: Direction,
+): RadioPort | undefined {
+  return [head, tail, feedback, radios?.[direction]]
+    .map((end) => (end?.kind === "samples" ? end.radio : undefined))
+    .find((port) => port?.settings.direction === direction);
+}
+
+export function isOnAir(plan: RunPlan): boolean {
+  return (radioPortOf(plan, "transmit") ?? radioPortOf(plan, "receive")) !== undefined;
 }
 
 export function framesToSend({ frames, seconds, layout }: RunPlan): number | undefined {

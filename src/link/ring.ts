@@ -27,6 +27,8 @@ export class Block {
   /** The antennas of all stations in a row, as a recording holds them. */
   readonly antennas: readonly Iq[];
   readonly counts: Int32Array;
+  /** What lies between this block and the last, as an index into `STREAM_BREAKS`. */
+  readonly breakBefore: Int32Array = new Int32Array(1);
   readonly capacitySamples: number;
 
   constructor(arena: Arena, { antennas, capacitySamples }: BlockShape) {
@@ -53,11 +55,12 @@ export class Block {
   }
 }
 
-type Slot = Pick<Block, "antennas" | "counts">;
+type Slot = Pick<Block, "antennas" | "counts" | "breakBefore">;
 
 /** Copies whole arrays, because a view of just the used part would be an allocation. */
 function copySlot(from: Slot, to: Slot): void {
   to.counts.set(from.counts);
+  to.breakBefore[0] = from.breakBefore[0];
   for (let a = 0; a < from.antennas.length; a++) {
     to.antennas[a].re.set(from.antennas[a].re);
     to.antennas[a].im.set(from.antennas[a].im);
@@ -69,7 +72,7 @@ function antennaCount({ antennas }: BlockShape): number {
 }
 
 export function createRingMemory(shape: BlockShape): RingMemory {
-  const slotWords = shape.antennas.length + 2 * antennaCount(shape) * shape.capacitySamples;
+  const slotWords = 1 + shape.antennas.length + 2 * antennaCount(shape) * shape.capacitySamples;
   const bytes = Float64Array.BYTES_PER_ELEMENT + (STATE_WORDS + RING_SLOTS * slotWords) * WORD_BYTES;
   return { ...shape, buffer: new SharedArrayBuffer(bytes) };
 }
@@ -94,6 +97,7 @@ export class Ring {
     this.state = new Int32Array(buffer, place(STATE_WORDS), STATE_WORDS);
     this.slots = Array.from({ length: RING_SLOTS }, () => ({
       counts: new Int32Array(buffer, place(antennas.length), antennas.length),
+      breakBefore: new Int32Array(buffer, place(1), 1),
       antennas: Array.from({ length: antennaCount(memory) }, () => ({ re: rail(), im: rail() })),
     }));
   }

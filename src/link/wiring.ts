@@ -36,6 +36,8 @@ export interface ChainShape {
   readonly receives: boolean;
   /** A lone transmitter hears, or a lone receiver writes, a second stream of samples. */
   readonly hasFeedbackStream?: boolean;
+  /** A link's signal leaves through one radio and comes back through another. Its feedback stays inside. */
+  readonly hasRadios?: boolean;
 }
 
 /** About a millisecond of signal. */
@@ -54,6 +56,11 @@ export function wire(shape: ChainShape): Wiring {
   const { senders, listeners } = layout;
   const head = transmits ? "transmitter" : "source";
   const tail = receives ? "receiver" : "sink";
+  if (shape.hasRadios)
+    return {
+      stages: [head, "sink", "source", tail],
+      rings: [ringOf(senders), undefined, ringOf(listeners), layout.twoWay ? reverseRingOf(1) : undefined],
+    };
   if (hasFeedbackStream && transmits)
     return { stages: [head, tail, "feedback source"], rings: [ringOf(senders), undefined, reverseRingOf(1)] };
   if (hasFeedbackStream)

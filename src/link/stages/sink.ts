@@ -19,6 +19,10 @@ export class SinkStage extends Stage<{ readonly input: Ring }> {
     this.sink = this.openSink();
   }
 
+  override waitForRadio(): boolean {
+    return this.sink?.wait?.() ?? true;
+  }
+
   step(): void {
     const { block } = this;
     if (!this.ports.input.pop(block)) {

@@ -1,4 +1,4 @@
-import type { SampleSource } from "../../../hardware/stream.js";
+import { type SampleSource, STREAM_BREAKS } from "../../../hardware/stream.js";
 import type { Arena } from "../../dsp/arena.js";
 import { Block, type Ring } from "../ring.js";
 import { blockSamplesAt } from "../wiring.js";
@@ -13,22 +13,32 @@ export interface SourceOptions {
   readonly openSource: () => MeasuredSource;
   readonly sampleRateHz: number;
   readonly seconds?: number;
+  /** In a link it goes on after a stop, until its radio has heard the last frame. */
+  readonly endsWithSource?: boolean;
 }
 
 export class SourceStage extends Stage<{ readonly output: Ring }> {
   private readonly openSource: () => MeasuredSource;
   private readonly block: Block;
   private readonly blockSamples: number;
+  private readonly endsWithSource: boolean;
   private source: MeasuredSource | undefined;
   private limitSamples: number;
   private warningsNoted = 0;
 
-  constructor(arena: Arena, output: Ring, { openSource, sampleRateHz, seconds }: SourceOptions) {
+  constructor(arena: Arena, output: Ring, options: SourceOptions) {
     super({ output });
+    const { openSource, sampleRateHz, seconds, endsWithSource = false } = options;
+    this.endsWithSource = endsWithSource;
     this.openSource = openSource;
     this.block = new Block(arena, output.shape);
     this.blockSamples = blockSamplesAt(sampleRateHz);
     this.limitSamples = Math.round((seconds ?? Number.POSITIVE_INFINITY) * sampleRateHz);
+  }
+
+  override waitForRadio(): boolean {
+    if (this.ports.output.abandoned || this.samples >= this.limitSamples) return true;
+    return this.source?.wait?.() ?? true;
   }
 
   step(): void {
@@ -46,12 +56,13 @@ export class SourceStage extends Stage<{ readonly output: Ring }> {
     }
     if (this.samples === 0) output.measuredPower = source.measuredPower ?? 0;
     block.counts.fill(count);
+    block.breakBefore[0] = STREAM_BREAKS.indexOf(source.breakBefore);
     output.push(block);
     this.samples += count;
   }
 
   override finish(): void {
-    this.limitSamples = this.samples;
+    if (!this.endsWithSource) this.limitSamples = this.samples;
   }
 
   override close(): void {

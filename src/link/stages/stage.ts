@@ -43,6 +43,11 @@ export abstract class Stage<P extends Ports = Ports> {
   /** Creates its output files. Until then a stage has changed nothing. */
   open(): void {}
 
+  /** Waits a little for its radio, and returns whether `step` can run without doing so. */
+  waitForRadio(): boolean {
+    return true;
+  }
+
   abstract step(): void;
 
   /** Asks the head of a chain to bring the signal to a clean end. */

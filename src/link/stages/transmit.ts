@@ -21,6 +21,8 @@ export interface TransmitOptions {
   readonly offsets?: readonly StationOffsets[];
   /** Feedback from another process is heard as it comes, and never waited for. */
   readonly isFeedbackForeign?: boolean;
+  /** It comes through a radio, and so never before its time. */
+  readonly isFeedbackLive?: boolean;
   readonly datagrams?: FeedbackDatagrams;
 }
 
@@ -96,7 +98,8 @@ export class TransmitStage extends Stage<TransmitPorts> {
 
   /** A recording of feedback could otherwise be heard long before its time. */
   private get hasForeignBlock(): boolean {
-    return (this.ports.input?.blocks ?? 0) > 0 && this.samplesHeard < this.samples;
+    const isDue = this.options.isFeedbackLive || this.samplesHeard < this.samples;
+    return (this.ports.input?.blocks ?? 0) > 0 && isDue;
   }
 
   private countDue(sender: number): number {

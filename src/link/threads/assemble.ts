@@ -9,6 +9,7 @@ import {
   framesToSend,
   type ReceivePlan,
   type RunPlan,
+  radioPortOf,
   type SamplesPlan,
   type TransmitPlan,
 } from "../plan.js";
@@ -61,7 +62,8 @@ async function transmitter({ arena, plan, board, ports }: Site, head: TransmitPl
     senders,
     sampleRateHz,
     offsets: channel && withTerminals(channel, layout).senders,
-    isFeedbackForeign: feedback !== undefined,
+    isFeedbackForeign: (feedback ?? plan.radios) !== undefined,
+    isFeedbackLive: radioPortOf(plan, "receive") !== undefined,
     datagrams: await datagramsOf(plan),
   });
 }
@@ -86,6 +88,16 @@ async function receiver({ arena, plan, board, ports }: Site, tail: ReceivePlan):
 
 async function source({ arena, plan, board, ports }: Site, head: SamplesPlan): Promise<Stage> {
   const { SourceStage } = await import("../stages/source.js");
+  if (head.radio !== undefined) {
+    const { radioSourceOf } = await import("../radio-ends.js");
+    const radio = radioSourceOf(arena, plan, head.radio);
+    return new SourceStage(arena, ports.output, {
+      openSource: () => radio,
+      sampleRateHz: plan.sampleRateHz,
+      seconds: plan.head.kind === "samples" ? plan.seconds : undefined,
+      endsWithSource: plan.radios !== undefined,
+    });
+  }
   const { LookAheadSource } = await import("../look-ahead.js");
   const { openSource } = await import("../../../hardware/open.js");
   const { layout, sampleRateHz, seconds } = plan;
@@ -104,8 +116,16 @@ async function source({ arena, plan, board, ports }: Site, head: SamplesPlan): P
   });
 }
 
-async function sink({ arena, ports }: Site, { name, format, info }: SamplesPlan): Promise<Stage> {
+async function sink(
+  { arena, plan, ports }: Site,
+  { name, format, info, radio }: SamplesPlan,
+): Promise<Stage> {
   const { SinkStage } = await import("../stages/sink.js");
+  if (radio !== undefined) {
+    const { radioSinkOf } = await import("../radio-ends.js");
+    const opened = radioSinkOf(arena, plan, radio);
+    return new SinkStage(arena, ports.input, () => opened);
+  }
   const { openSink } = await import("../../../hardware/open.js");
   return new SinkStage(arena, ports.input, () => openSink(arena, name, { format }, info));
 }
@@ -130,6 +150,8 @@ export async function assemble(arena: Arena, board: Board, assignment: Assignmen
   }
   if (plan.feedback?.kind === "samples" && name.startsWith("feedback"))
     return (name === "feedback source" ? source : sink)(site, plan.feedback);
+  if (plan.radios && name === "sink") return sink(site, plan.radios.transmit);
+  if (plan.radios && name === "source") return source(site, plan.radios.receive);
   if (index === 0) return head.kind === "transmit" ? transmitter(site, head) : source(site, head);
   return tail.kind === "receive" ? receiver(site, tail) : sink(site, tail);
 }

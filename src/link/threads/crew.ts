@@ -1,6 +1,7 @@
 import { availableParallelism } from "node:os";
 import type { EmulatorSettings } from "../../channel/settings.js";
 import type { RunPlan } from "../plan.js";
+import { RadioWatch } from "../radios.js";
 import type { Note, StageReport, Traces } from "../report.js";
 import { RING_SLOTS, Ring } from "../ring.js";
 import type { Totals } from "../totals.js";
@@ -26,6 +27,7 @@ export class Crew {
   private readonly rings: readonly (Ring | undefined)[];
   private readonly threads: readonly StageThread[];
   private readonly reports: StageReport[];
+  private readonly radios: RadioWatch;
   private readonly tailIndex: number;
   private readonly running = new Set<number>();
   private startMs: number | undefined;
@@ -43,8 +45,10 @@ export class Crew {
       emulates,
       receives,
       hasFeedbackStream: plan.feedback?.kind === "samples",
+      hasRadios: plan.radios !== undefined,
     });
-    this.tailIndex = emulates ? 2 : 1;
+    this.radios = new RadioWatch(plan, onNote);
+    this.tailIndex = this.wiring.stages.indexOf(receives ? "receiver" : "sink");
     this.rings = this.wiring.rings.map((memory) => memory && new Ring(memory));
     this.threads = this.wiring.stages.map(threadFor);
     this.reports = this.threads.map(() => ({ samples: 0 }));
@@ -69,11 +73,13 @@ export class Crew {
 
   /** After a failure the other stages still drain and complete their files; then it is thrown. */
   async run(): Promise<void> {
+    await this.radios.begin();
     this.startMs = nowMs();
     if (this.wasAskedToStop) this.windDown();
     const failures = await Promise.all(this.threads.map((_, index) => this.runStage(index)));
     this.endMs = nowMs();
     clearTimeout(this.graceTimer);
+    this.radios.end();
     const failure = failures.find((error) => error !== undefined);
     if (failure !== undefined) throw failure;
   }
@@ -108,7 +114,7 @@ export class Crew {
     const stages = this.wiring.stages.map((name, index) => ({
       name,
       busySeconds: Math.min(elapsedSeconds, board.busyMsOf(index) / 1000),
-      overruns: board.overrunsOf(index),
+      overruns: board.overrunsOf(index) + this.radios.overrunsOf(name),
     }));
     // Where the run also waited, this is the least time in which the machine could do the same work.
     const working = stages.filter((_, index) => !this.pipeOf(index)).map((stage) => stage.busySeconds);
@@ -119,6 +125,7 @@ export class Crew {
       sent: head.sent,
       sendersFeedback: head.sendersFeedback,
       signalPower: reports[1].signalPower,
+      clippedValues: tail.clippedValues ?? reports[1].clippedValues,
       samples,
       seconds: samples / plan.sampleRateHz,
       elapsedSeconds,
@@ -145,12 +152,14 @@ export class Crew {
     this.rings[previousStage(this.wiring, index)]?.abandon();
     this.rings[index]?.close();
     this.board.wakeAll();
+    this.radios.stageEnded(this.wiring.stages[index]);
     if (failure !== undefined || index === this.tailIndex) this.windDown();
     return failure;
   }
 
   private windDown(): void {
     this.board.stop();
+    this.radios.windDown();
     this.graceTimer ??= setTimeout(() => {
       this.board.giveUp();
       for (const index of this.running) {

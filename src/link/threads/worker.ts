@@ -2,6 +2,7 @@
 import { type MessagePort, parentPort, receiveMessageOnPort } from "node:worker_threads";
 import { Arena } from "../../dsp/arena.js";
 import { loadInheritedPlugins } from "../../plugins/load.js";
+import { isOnAir } from "../plan.js";
 import { RING_SLOTS } from "../ring.js";
 import type { Stage } from "../stages/stage.js";
 import { previousStage } from "../wiring.js";
@@ -46,7 +47,7 @@ function pacerOf({ stage, board, wiring }: Job): Pacer {
 
 function stepToEnd(job: Job): void {
   const { stage, board, index, plan, wiring } = job;
-  const pacer = plan.paced && index === 0 ? pacerOf(job) : undefined;
+  const pacer = plan.paced && index === 0 && !isOnAir(plan) ? pacerOf(job) : undefined;
   let requestsServed = 0;
   let isFinishing = false;
   while (!stage.done) {
@@ -69,6 +70,7 @@ function stepToEnd(job: Job): void {
       board.sleep(index, bell, waitMs);
       continue;
     }
+    if (!stage.waitForRadio()) continue;
     board.beginWork(index);
     stage.step();
     board.endWork(index);
