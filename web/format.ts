@@ -1,3 +1,5 @@
+import { formatQuantity } from "../src/common/quantity.js";
+
 /** Stands for a value that is not known. */
 export const UNKNOWN = "–";
 
@@ -14,6 +16,11 @@ export function signed(value: number, decimals: number): string {
 /** As few digits as it takes, for an axis. */
 export function plain(value: number): string {
   return String(Number(value.toPrecision(10))).replace("-", "−");
+}
+
+/** Five significant digits, for a cursor. */
+export function rounded(value: number): string {
+  return plain(Number(value.toPrecision(5)));
 }
 
 /** In groups of three, parted by thin spaces: a comma or a point would be misread somewhere. */
@@ -39,4 +46,12 @@ export function percent(share: number): string {
   if (share === 0 || share === 1) return `${100 * share} %`;
   if (share > 0.999) return ">99.9 %";
   return `${share < 0.1 ? (100 * share).toPrecision(2) : (100 * share).toFixed(1)} %`;
+}
+
+export function bitRate(bps: number): string {
+  return formatQuantity(Number(bps.toPrecision(3)), "bit/s");
+}
+
+export function orUnknown(value: number | null | undefined, text: (value: number) => string): string {
+  return value === null || value === undefined ? UNKNOWN : text(value);
 }

@@ -3,7 +3,8 @@ import type { RunDescription } from "../src/link/snapshot.js";
 import type { Outage } from "./connection.js";
 import { byId, element, setText } from "./dom.js";
 
-export type PageState = Outage | "connecting" | "waiting" | "stale" | "sending" | "searching" | "locked";
+export type PageState =
+  Outage | "connecting" | "waiting" | "stale" | "paused" | "sending" | "searching" | "locked";
 
 interface Wording {
   readonly label: string;
@@ -19,6 +20,7 @@ const NEXT_RUN = new URLSearchParams(location.search).has("token")
 const WORDINGS: Readonly<Record<PageState, Wording>> = {
   connecting: { label: "Connecting", tone: "off" },
   waiting: { label: "Waiting for samples", tone: "off" },
+  paused: { label: "Paused", tone: "off" },
   sending: { label: "Sending", tone: "good" },
   locked: { label: "Locked", tone: "good" },
   searching: { label: "Searching", tone: "trouble" },
@@ -43,6 +45,7 @@ export function showState(state: PageState): void {
   setText(byId("notice"), notice ?? "");
   byId("notice").hidden = notice === undefined;
   document.querySelector("main")?.classList.toggle("stale", notice !== undefined);
+  byId("controls").inert = notice !== undefined && state !== "stale";
 }
 
 export function showRun({ command, setup, source, sampleRateHz, chipRateHz }: RunDescription): void {

@@ -1,95 +1,100 @@
-// Feeds what the server sends to the views, and draws them once a screen refresh at most.
-import type { RunDescription } from "../src/link/snapshot.js";
-import type { Hello, Status } from "../src/monitor/protocol.js";
-import { type Outage, stayConnected } from "./connection.js";
-import { byId } from "./dom.js";
+// Joins the connection, the header, the controls and the views.
+import type { Hello, RunState, Status } from "../src/monitor/protocol.js";
+import { Connection, type Outage } from "./connection.js";
+import { ControlPanel } from "./controls/panel.js";
+import { Dashboard } from "./dashboard.js";
+import { byId, setText } from "./dom.js";
 import { type PageState, showRun, showState } from "./header.js";
+import { offerSaving } from "./saving.js";
+import { Trail } from "./scene.js";
 import { manageTheme } from "./theme.js";
-import { VIEWS } from "./views/registry.js";
-import type { View } from "./views/view.js";
 
 /** Numbers that changed with every update could not be read. */
 const SLOW_DRAW_MS = 250;
 const STALE_AFTER_MS = 2000;
 
-let views: readonly View[] = [];
-let lifetime = new AbortController();
-let run: RunDescription | undefined;
+let state: RunState | undefined;
+let trail = new Trail();
 let latest: Status | undefined;
 let latestAtMs = 0;
 let outage: Outage | undefined;
-/** Views that have not drawn the latest news. */
-const behind = new Set<View>();
-let isFrameRequested = false;
+let isPaused = false;
 
-function stateNow(): PageState {
-  if (outage) return outage;
-  if (run === undefined) return "connecting";
-  if (latest === undefined) return "waiting";
-  if (performance.now() - latestAtMs > STALE_AFTER_MS) return "stale";
-  if (run.command === "tx") return "sending";
-  return latest.locked ? "locked" : "searching";
-}
-
-function draw(isDue: (view: View) => boolean): void {
-  for (const view of behind) {
-    if (!isDue(view)) continue;
-    behind.delete(view);
-    view.draw(latest);
-  }
-}
-
-function requestDraw(): void {
-  for (const view of views) behind.add(view);
-  if (isFrameRequested) return;
-  isFrameRequested = true;
-  requestAnimationFrame(() => {
-    isFrameRequested = false;
-    draw((view) => !view.isSlow);
-  });
-}
-
-function drawEverything(): void {
-  showState(stateNow());
-  if (!document.hidden) draw(() => true);
-}
-
-function onStatus(status: Status): void {
-  latest = status;
-  latestAtMs = performance.now();
-  for (const view of views) view.onStatus?.(status);
-  requestDraw();
-}
-
-function onHello(hello: Hello): void {
-  lifetime.abort();
-  lifetime = new AbortController();
-  for (const view of views) view.element.remove();
-  behind.clear();
-  run = hello.run;
-  latest = undefined;
-  outage = undefined;
-  showRun(run);
-  views = VIEWS.filter(({ needsReceiver }) => !needsReceiver || hello.run.command !== "tx").map((kind) => {
-    const view = kind.create(hello.run, lifetime.signal);
-    byId(kind.area).append(view.element);
-    return view;
-  });
-  hello.history.forEach(onStatus);
-  requestDraw();
-  drawEverything();
-}
-
-manageTheme(byId("theme"), requestDraw);
-setInterval(drawEverything, SLOW_DRAW_MS);
-stayConnected({
+const dashboard = new Dashboard((slot) => void connection.ask({ type: "watch", slot }));
+const controls = new ControlPanel((values) => connection.ask({ type: "set", values }));
+const connection: Connection = new Connection({
   onHello,
+  onRun,
   onStatus,
   onArray(array) {
-    for (const view of views) view.onArray?.(array);
-    requestDraw();
+    if (!isPaused) dashboard.takeArray(array);
   },
   onOutage(cause) {
     outage = cause;
   },
 });
+
+function stateNow(): PageState {
+  if (outage) return outage;
+  if (state === undefined) return "connecting";
+  if (latest === undefined) return "waiting";
+  if (isPaused) return "paused";
+  if (performance.now() - latestAtMs > STALE_AFTER_MS) return "stale";
+  if (state.run.command === "tx") return "sending";
+  return latest.locked ? "locked" : "searching";
+}
+
+function showPresent(): void {
+  if (state === undefined || isPaused) return;
+  showRun(state.run);
+  dashboard.showRun(state.run);
+  dashboard.showStatus(latest, trail.statuses);
+}
+
+function onStatus(status: Status): void {
+  latest = status;
+  latestAtMs = performance.now();
+  trail.add(status);
+  if (!isPaused) dashboard.showStatus(latest, trail.statuses);
+}
+
+function onRun(next: RunState): void {
+  state = next;
+  controls.show(next);
+  byId("save").hidden = !next.canSave;
+  showPresent();
+}
+
+function onHello(hello: Hello): void {
+  const { history, ...next } = hello;
+  trail = new Trail();
+  latest = undefined;
+  outage = undefined;
+  dashboard.clear();
+  for (const status of history) onStatus(status);
+  onRun(next);
+  setPaused(false);
+}
+
+function setPaused(pauses: boolean): void {
+  isPaused = pauses;
+  setText(byId("pause"), pauses ? "Resume" : "Pause");
+  if (pauses) dashboard.showStatus(latest, [...trail.statuses]);
+  showPresent();
+  refresh();
+}
+
+function refresh(): void {
+  showState(stateNow());
+  if (!isPaused) setText(byId("diagnosis"), latest?.diagnosis?.text ?? "");
+  if (!document.hidden) dashboard.drawAll();
+}
+
+byId("pause").onclick = () => setPaused(!isPaused);
+addEventListener("keydown", ({ key, target, ctrlKey, metaKey, altKey }) => {
+  const isTyping = target instanceof HTMLInputElement || target instanceof HTMLSelectElement;
+  if (key === "p" && !(isTyping || ctrlKey || metaKey || altKey)) setPaused(!isPaused);
+});
+offerSaving(() => connection.ask({ type: "save" }));
+manageTheme(byId("theme"), () => dashboard.invalidate());
+setInterval(refresh, SLOW_DRAW_MS);

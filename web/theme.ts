@@ -1,6 +1,6 @@
 import { element } from "./dom.js";
 
-export type Colour = "grid" | "muted" | "data";
+export type Colour = "panel" | "grid" | "text" | "muted" | "data" | "reference";
 
 const STORAGE_KEY = "chipweave-theme";
 const root = document.documentElement;

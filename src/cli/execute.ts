@@ -4,6 +4,7 @@ import { STANDARD_STREAM, statOf } from "../../hardware/files.js";
 import type { RunPlan } from "../link/plan.js";
 import { Run } from "../link/run.js";
 import type { Totals } from "../link/totals.js";
+import { createWatchMemory } from "../link/watch/memory.js";
 import { DEFAULT_MONITOR_ADDRESS, parseMonitorAddress } from "../monitor/address.js";
 import type { Monitor } from "../monitor/server.js";
 import { checkNothingOverwritten, targetNamesOf } from "./ends.js";
@@ -34,7 +35,9 @@ function stopOnSignal(run: Run): void {
 async function serveMonitor(run: Run, address: string | true, log: Logger): Promise<Monitor> {
   const { host, port } = address === true ? DEFAULT_MONITOR_ADDRESS : parseMonitorAddress(address);
   const { startMonitor } = await import("../monitor/server.js");
-  const monitor = await startMonitor(run, { host, port, portIsExplicit: address !== true, log });
+  const { Steering } = await import("../monitor/steering.js");
+  const helm = new Steering(run, { words: process.argv.slice(2), folder: process.cwd() });
+  const monitor = await startMonitor(run, helm, { host, port, portIsExplicit: address !== true, log });
   log.info(`the monitor is at ${monitor.url}`);
   return monitor;
 }
@@ -47,12 +50,20 @@ function warnOfUnsentInput({ head }: RunPlan, { sent }: Totals, log: Logger): vo
     log.warn(`the run ended before all of ${input}, which has ${stats.size} bytes, was sent`);
 }
 
-async function carryOut(plan: RunPlan, flags: CommonFlags, warnings: readonly string[]): Promise<Totals> {
+/** Returns the plan as it was steered to be in the end, and the totals of the whole run. */
+async function carryOut(
+  plan: RunPlan,
+  flags: CommonFlags,
+  warnings: readonly string[],
+): Promise<[RunPlan, Totals]> {
   const terminal = new Terminal();
   let log: Logger | undefined;
   let monitor: Monitor | undefined;
   let statusTimer: NodeJS.Timeout | undefined;
-  const run = new Run(plan, ({ level, fields, message }) => log?.[level](fields ?? {}, message));
+  const watch = flags.monitor ? createWatchMemory() : undefined;
+  const run = new Run({ ...plan, watch }, ({ level, fields, message }) =>
+    log?.[level](fields ?? {}, message),
+  );
   try {
     stopOnSignal(run);
     [log] = await Promise.all([terminal.createLogger(flags.logLevel), run.prepare()]);
@@ -64,7 +75,11 @@ async function carryOut(plan: RunPlan, flags: CommonFlags, warnings: readonly st
     log.debug("the stages are ready");
     const totals = await run.start();
     warnOfUnsentInput(plan, totals, log);
-    return totals;
+    if (run.plan.setup !== plan.setup || run.plan.channel !== plan.channel)
+      log.warn(
+        "the run was steered from the monitor: the summary counts all of it, and names the last settings",
+      );
+    return [run.plan, totals];
   } catch (error) {
     log?.debug((error as Error).stack);
     throw error;
@@ -84,7 +99,7 @@ export async function execute(
   warnings: readonly string[] = [],
 ): Promise<void> {
   checkNothingOverwritten(plan, flags.config);
-  const summary = summaryOf(command, plan, await carryOut(plan, flags, warnings));
+  const summary = summaryOf(command, ...(await carryOut(plan, flags, warnings)));
   const incomplete = summary.received?.outputs.filter((output) => !output.complete) ?? [];
   if (incomplete.length > 0) {
     printFailure(`incomplete output: ${incomplete.map(outputName).join(", ")}; the summary lists the gaps`);

@@ -21,17 +21,7 @@ export interface Reception {
   readonly feedback?: FeedbackStatus;
 }
 
-export type Traces = Pick<
-  Snapshot,
-  | "samples"
-  | "packets"
-  | "acquisition"
-  | "timingSeconds"
-  | "mismatch"
-  | "symbols"
-  | "impulseResponse"
-  | "mainTap"
->;
+export type Traces = Pick<Snapshot, "samples" | "packets" | "acquisition" | "timingSeconds" | "mismatch">;
 
 export interface StageReport {
   /** How many samples of the first station it has handled. */

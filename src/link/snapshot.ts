@@ -77,9 +77,6 @@ export interface Snapshot {
   readonly timingSeconds?: number;
   /** Why the frames that arrive cannot be used. */
   readonly mismatch?: "setupMismatch" | "newerFormat";
-  readonly symbols?: Trace;
-  readonly impulseResponse?: Trace;
-  readonly mainTap?: number;
 }
 
 export interface RunDescription {

@@ -1,18 +1,26 @@
 import { vectorKernel } from "../../kernels/built/vector.js";
+import type { PathResponse } from "../channel/emulator.js";
 import { dbFromPower } from "../common/units.js";
 import { type Arena, addressOf, type Iq } from "../dsp/arena.js";
 import { Fft } from "../dsp/fft.js";
 import { clearIq, copyIq, multiplyIq, powerOf, sumOf } from "../dsp/vector.js";
-import type { RunDescription, Snapshot, Trace } from "../link/snapshot.js";
+import type { ChannelProbe, RunDescription, Snapshot, Trace } from "../link/snapshot.js";
+import { alignPaths, bandPowerOf } from "./alignment.js";
 import type { ArrayFrame } from "./protocol.js";
 
 const BINS = 512;
 const MAX_SAMPLES = 16_384;
-const MAX_POINTS = 2048;
 /** Silence has no level in dB; it is sent as this. */
 const FLOOR_DB = -250;
 /** Larger values are taken as zero, as NaN is: their squares would overflow an f32. */
 const LARGEST_VALUE = 1e12;
+const UNPLACED = { start: 0, step: 1, slot: 0, iteration: 0, lastIteration: 0 };
+
+type Part = Partial<ArrayFrame> & Pick<ArrayFrame, "kind" | "values">;
+
+function across(spanHz: number): Pick<ArrayFrame, "start" | "step"> {
+  return { start: -spanHz / 2, step: spanHz / BINS };
+}
 
 /** The four-term Blackman-Harris window: its sidelobes, 92 dB down, leave a transmitter's skirts visible. */
 function windowAt(n: number): number {
@@ -26,13 +34,33 @@ function centredDb(power: Float32Array, gain: number): Float32Array {
 }
 
 function pairsOf({ re, im }: Trace): Float32Array {
-  const pairs = new Float32Array(2 * Math.min(re.length, MAX_POINTS));
-  return pairs.map((_, k) => (k % 2 === 0 ? re : im)[k >> 1]);
+  const pairs = new Float32Array(2 * re.length);
+  for (let n = 0; n < re.length; n++) {
+    pairs[2 * n] = re[n];
+    pairs[2 * n + 1] = im[n];
+  }
+  return pairs;
+}
+
+/** |Σ g·e^(−j2πfτ)|² in dB over its mean across one chip rate. */
+function trueResponseOf(paths: readonly PathResponse[], chipRateHz: number): Float32Array {
+  const power = new Float32Array(BINS).map((_, bin) => {
+    const hz = (chipRateHz * (bin < BINS / 2 ? bin : bin - BINS)) / BINS;
+    let sumRe = 0;
+    let sumIm = 0;
+    for (const { delaySeconds, re, im } of paths) {
+      const cos = Math.cos(2 * Math.PI * hz * delaySeconds);
+      const sin = Math.sin(2 * Math.PI * hz * delaySeconds);
+      sumRe += re * cos + im * sin;
+      sumIm += im * cos - re * sin;
+    }
+    return sumRe * sumRe + sumIm * sumIm;
+  });
+  return centredDb(power, 1 / (bandPowerOf(paths, chipRateHz) || 1));
 }
 
 /** Turns a snapshot's traces into the arrays of the protocol. */
 export class ArrayAnalyser {
-  private readonly run: RunDescription;
   private readonly fft: Fft;
   private readonly window: Iq;
   private readonly windowEnergy: number;
@@ -41,8 +69,7 @@ export class ArrayAnalyser {
   private readonly power: Float32Array;
   private readonly powerSum: Float32Array;
 
-  constructor(arena: Arena, run: RunDescription) {
-    this.run = run;
+  constructor(arena: Arena) {
     this.fft = new Fft(arena, BINS);
     this.window = arena.iq(BINS);
     this.window.re.set(this.window.re.map((_, n) => windowAt(n)));
@@ -53,25 +80,41 @@ export class ArrayAnalyser {
     this.powerSum = arena.f32(BINS);
   }
 
-  arraysOf({ seconds, samples, symbols, impulseResponse, mainTap = 0 }: Snapshot): ArrayFrame[] {
-    const { sampleRateHz, chipRateHz } = this.run;
-    const arrays: Omit<ArrayFrame, "seconds">[] = [];
-    const across = (spanHz: number) => ({ start: -spanHz / 2, step: spanHz / BINS });
-    if (samples.re.length >= BINS)
-      arrays.push({ kind: "spectrum", ...across(sampleRateHz), values: this.spectrumOf(samples) });
-    if (symbols?.re.length) arrays.push({ kind: "symbols", start: 0, step: 1, values: pairsOf(symbols) });
-    if (impulseResponse?.re.length) {
-      const step = 1 / chipRateHz;
-      arrays.push(
-        { kind: "impulseResponse", start: -mainTap * step, step, values: pairsOf(impulseResponse) },
-        { kind: "frequencyResponse", ...across(chipRateHz), values: this.responseOf(impulseResponse) },
-      );
-    }
-    return arrays.map((array) => ({ ...array, seconds }));
+  /** One, or none if the snapshot has too few samples. */
+  spectraOf({ sampleRateHz }: RunDescription, { samples, seconds }: Snapshot): ArrayFrame[] {
+    if (samples.re.length < BINS) return [];
+    const values = this.spectrumOf(samples, sampleRateHz);
+    return [{ ...UNPLACED, kind: "spectrum", seconds, ...across(sampleRateHz), values }];
+  }
+
+  slotArraysOf({ chipRateHz }: RunDescription, { packets, seconds }: Snapshot, slot: number): ArrayFrame[] {
+    const packet = packets?.find((each) => each.slot === slot);
+    if (packet === undefined) return [];
+    const lastIteration = packet.iterations[packet.iterations.length - 1].iteration;
+    const arrays: Part[] = packet.iterations.flatMap(({ iteration, symbols }) =>
+      symbols ? [{ kind: "symbols", iteration, lastIteration, values: pairsOf(symbols) }] : [],
+    );
+    if (packet.channel?.taps.re.length) arrays.push(...this.channelArraysOf(packet.channel, chipRateHz));
+    return arrays.map((array) => ({ ...UNPLACED, ...array, seconds, slot }));
+  }
+
+  private channelArraysOf({ taps, mainTap, truePaths }: ChannelProbe, chipRateHz: number): Part[] {
+    const estimated: Part[] = [
+      { kind: "impulseResponse", start: -mainTap / chipRateHz, step: 1 / chipRateHz, values: pairsOf(taps) },
+      { kind: "frequencyResponse", ...across(chipRateHz), values: this.responseOf(taps) },
+    ];
+    if (truePaths === undefined) return estimated;
+    const aligned = alignPaths(truePaths, taps, mainTap, chipRateHz);
+    const triples = Float32Array.from(aligned.flatMap(({ delaySeconds, re, im }) => [delaySeconds, re, im]));
+    return [
+      ...estimated,
+      { kind: "truePaths", values: triples },
+      { kind: "trueFrequencyResponse", ...across(chipRateHz), values: trueResponseOf(truePaths, chipRateHz) },
+    ];
   }
 
   /** Welch's estimate in dBFS/Hz, from half-overlapping segments: it integrates to the mean of |x|². */
-  private spectrumOf(trace: Trace): Float32Array {
+  private spectrumOf(trace: Trace, sampleRateHz: number): Float32Array {
     const { samples, segment, power, powerSum } = this;
     const count = Math.min(trace.re.length, MAX_SAMPLES);
     copyIq(trace, 0, samples, 0, count);
@@ -86,7 +129,7 @@ export class ArrayAnalyser {
       powerOf(segment, power, BINS);
       vectorKernel.combine(addressOf(power), 1, addressOf(powerSum), 1, 0, addressOf(powerSum), BINS);
     }
-    return centredDb(powerSum, 1 / (segments * this.windowEnergy * this.run.sampleRateHz));
+    return centredDb(powerSum, 1 / (segments * this.windowEnergy * sampleRateHz));
   }
 
   /** |H(f)|² in dB over its mean. Folding the taps onto the FFT's length samples H exactly. */

@@ -13,10 +13,12 @@ import { WebSocketServer } from "ws";
 import { InputError } from "../common/errors.js";
 import type { SnapshotFeed } from "../link/snapshot.js";
 import { formatAddress, MAX_PORT, type MonitorAddress } from "./address.js";
-import { Audience, MAX_CLIENTS, MAX_MESSAGE_BYTES } from "./audience.js";
+import { Audience, MAX_CLIENTS } from "./audience.js";
+import { MAX_MESSAGE_BYTES } from "./client.js";
 import { Door, type Refusal } from "./door.js";
 import { loadPageFiles, type PageFile } from "./page-files.js";
 import { SOCKET_PATH } from "./protocol.js";
+import type { Helm } from "./steering.js";
 
 export interface MonitorLog {
   info(message: string): void;
@@ -152,13 +154,17 @@ function serveSocket(
     }
     sockets.handleUpgrade(request, socket, head, (client) => {
       client.on("error", (error) => log.debug(`the monitor dropped a client: ${error.message}`));
-      audience.admit(client);
+      audience.admit(client, socket);
     });
   };
 }
 
 /** Serves the page and the WebSocket until it is closed. An address that cannot be had is an `InputError`. */
-export async function startMonitor(feed: SnapshotFeed, options: MonitorOptions): Promise<Monitor> {
+export async function startMonitor(
+  feed: SnapshotFeed,
+  helm: Helm,
+  options: MonitorOptions,
+): Promise<Monitor> {
   const { host, log } = options;
   const server = createServer({ keepAlive: true, headersTimeout: 10_000, requestTimeout: 10_000 });
   server.maxConnections = MAX_CONNECTIONS;
@@ -166,7 +172,7 @@ export async function startMonitor(feed: SnapshotFeed, options: MonitorOptions):
 
   const { address, port } = server.address() as AddressInfo;
   const door = new Door(host, address);
-  const audience = new Audience(feed);
+  const audience = new Audience(feed, helm);
   const connections = new Set<Socket>();
   server.on("connection", (socket) => connections.add(socket.on("close", () => connections.delete(socket))));
   server.on("request", servePage(door, log));
@@ -175,7 +181,7 @@ export async function startMonitor(feed: SnapshotFeed, options: MonitorOptions):
 
   const shutDown = async (): Promise<void> => {
     server.removeAllListeners("upgrade");
-    audience.dismiss();
+    await audience.dismiss();
     const deadline = setTimeout(() => {
       for (const socket of connections) socket.destroy();
     }, FAREWELL_MS);

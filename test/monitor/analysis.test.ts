@@ -3,12 +3,18 @@ import { InputError } from "../../src/common/errors.js";
 import { Arena } from "../../src/dsp/arena.js";
 import { parseMonitorAddress } from "../../src/monitor/address.js";
 import { ArrayAnalyser } from "../../src/monitor/arrays.js";
-import { StatusLog } from "../../src/monitor/history.js";
-import { MockFeed, traceOf } from "./mock-feed.js";
+import { diagnose } from "../../src/monitor/diagnosis.js";
+import { iterationStatuses } from "../../src/monitor/iterations.js";
+import { StatusLog } from "../../src/monitor/statuses.js";
+import { MockFeed, packetsOf, traceOf } from "./mock-feed.js";
 
 function arraysOf(changes = {}) {
   const feed = new MockFeed();
-  const arrays = new ArrayAnalyser(new Arena(), feed.description).arraysOf(feed.step(changes));
+  const [analyser, snapshot] = [new ArrayAnalyser(new Arena()), feed.step(changes)];
+  const arrays = [
+    ...analyser.spectraOf(feed.description, snapshot),
+    ...analyser.slotArraysOf(feed.description, snapshot, 0),
+  ];
   return Object.fromEntries(arrays.map((array) => [array.kind, array]));
 }
 
@@ -32,23 +38,73 @@ test("two paths, 1 and 0.5j a chip later, give |H|² = 1.25 + sin(2πf/chip rate
   expect([...impulseResponse.values.subarray(8, 12)]).toEqual([1, 0, 0, 0.5]);
 });
 
+test("true paths with another delay, gain and phase are laid over the estimate", () => {
+  const [{ channel }] = packetsOf();
+  const truePaths = [
+    { delaySeconds: 5 / 3.84e6, re: 0, im: 3 },
+    { delaySeconds: 6 / 3.84e6, re: -1.5, im: 0 },
+  ];
+  const arrays = arraysOf({ packets: packetsOf(undefined, { ...channel, truePaths }) });
+  const inChips = arrays.truePaths.values.map((value, k) => (k % 3 === 0 ? value * 3.84e6 : value));
+  expect([...inChips]).toEqual([0, 1, 0, 1, 0, 0.5].map((value) => expect.closeTo(value, 4)));
+  for (const [k, db] of arrays.trueFrequencyResponse.values.entries())
+    expect(db).toBeCloseTo(arrays.frequencyResponse.values[k], 3);
+});
+
+test("a packet that has passed counts in later iterations as it last was", () => {
+  const packet = (isOk, ...evms) => ({
+    slot: 0,
+    isOk,
+    iterations: evms.map((evm, n) => ({ iteration: n + 1, evm })),
+  });
+  expect(iterationStatuses([packet(true, 0.1), packet(true, 0.7, 0.1), packet(false, 0.5, 0.5)])).toEqual([
+    { iteration: 1, evm: expect.closeTo(0.5), passedShare: 1 / 3 },
+    { iteration: 2, evm: expect.closeTo(0.3), passedShare: 2 / 3 },
+  ]);
+});
+
+const NOISE = traceOf(1024, (n) => [n / 2000, -n / 3000]);
+test.for([
+  [undefined, { packetsOk: 1, packetsFailed: 99 }, {}],
+  ["input", {}, { samples: traceOf(1024, () => [0, 0]) }],
+  ["input", { packetsFailed: 9 }, { samples: traceOf(1024, (n) => [1, n / 2000]) }],
+  ["preamble", { preambles: 1 }, {}],
+  ["header", { preambles: 40 }, {}],
+  ["setup", { framesDetected: 9, packetsFailed: 9 }, { mismatch: "setupMismatch" }],
+  ["joining", { preambles: 40 }, { terminals: [{ state: "ranging" }] }],
+  ["packets", { framesDetected: 9, packetsFailed: 9 }, {}],
+])("the diagnosis is %s after %j", ([step, progress, changes]) => {
+  const feed = new MockFeed();
+  const none = { preambles: 0, framesDetected: 0, packetsOk: 0, packetsFailed: 0 };
+  expect(
+    diagnose(feed.description, feed.step({ samples: NOISE, ...changes }), { ...none, ...progress })?.step,
+  ).toBe(step);
+});
+
 test("empty traces give no arrays", () => {
   const empty = traceOf(0, () => []);
-  expect(arraysOf({ samples: empty, symbols: empty, impulseResponse: empty })).toEqual({});
+  expect(arraysOf({ samples: empty, packets: [] })).toEqual({});
 });
 
 test("rates cover the last second, count missed frames as lost, and are null without traffic", () => {
   const feed = new MockFeed();
-  const log = new StatusLog(10);
+  const statuses = new StatusLog();
+  const log = { add: (snapshot) => statuses.add(feed.description, snapshot) };
   for (let n = 0; n < 99; n++) log.add(feed.step());
   const last = feed.step();
   const { recent } = log.add(last);
-  expect(recent).toEqual({ bitErrorRate: 2e-4, packetLossRate: 0.01, throughputBps: expect.closeTo(2.4e6) });
-  log.add({ ...last, seconds: 7 });
-  expect(log.add({ ...last, seconds: 9 }).recent).toEqual({
+  expect(recent).toEqual({
+    bitErrorRate: 2e-4,
+    packetLossRate: 0.01,
+    throughputBps: expect.closeTo(2.4e6),
+    evm: 0.125,
+  });
+  log.add({ ...last, seconds: 7, packets: [] });
+  expect(log.add({ ...last, seconds: 9, packets: [] }).recent).toEqual({
     bitErrorRate: null,
     packetLossRate: null,
     throughputBps: 0,
+    evm: null,
   });
   const resumed = { ...last, seconds: 11, framesMissed: 3, packetsOk: last.packetsOk + 10 };
   expect(log.add(resumed).recent.packetLossRate).toBe(0.75);

@@ -12,6 +12,18 @@ const TONE = traceOf(4096, (n) => [Math.cos((Math.PI * n) / 4) / 2, Math.sin((Ma
 const QPSK = traceOf(480, (n) => [n & 1 ? 0.7 : -0.7, n & 2 ? 0.7 : -0.7]);
 const TWO_PATHS = traceOf(32, (n) => [n === 4 ? 1 : 0, n === 5 ? 0.5 : 0]);
 
+export function packetsOf(symbols = QPSK, channel = { taps: TWO_PATHS, mainTap: 4 }) {
+  return [{ slot: 0, isOk: true, iterations: [{ iteration: 1, evm: 0.125, symbols }], channel }];
+}
+
+/** Offers nothing. */
+export const idleHelm = {
+  state: () => ({ controls: [], commandLine: "chipweave link", canSave: false }),
+  set: () => Promise.reject(new Error("nothing can be changed")),
+  save: () => Promise.reject(new Error("nothing can be saved")),
+  watch() {},
+};
+
 /** A steady link, 50 ms a step: 25 frames of 10 packets, of which 1 % fail, and 2.4 Mbit/s of payload. */
 export class MockFeed implements SnapshotFeed {
   readonly description: RunDescription;
@@ -25,6 +37,8 @@ export class MockFeed implements SnapshotFeed {
       sampleRateHz: 7.68e6,
       chipRateHz: 3.84e6,
       packetsPerFrame: 10,
+      slots: [{ user: 0, infoBits: 4800 }],
+      hasFeedback: false,
       source: "veha, 120 km/h, 20 dB",
       ...description,
     };
@@ -58,9 +72,8 @@ export class MockFeed implements SnapshotFeed {
         { name: "receiver", load: 0.62, ringFill: 0.25, overruns: 0 },
       ],
       samples: TONE,
-      symbols: QPSK,
-      impulseResponse: TWO_PATHS,
-      mainTap: 4,
+      packets: packetsOf(),
+      acquisition: { metric: 100, threshold: 10, preambles: 1 },
       ...changes,
     };
     for (const listener of this.listeners) listener(snapshot);

@@ -4,16 +4,17 @@ import { expect, onTestFinished, test, vi } from "vitest";
 import { WebSocket } from "ws";
 // The built server, since it serves the compiled page that lies beside it.
 import { startMonitor } from "../../dist/src/monitor/server.js";
-import { MAX_CLIENTS, MAX_MESSAGE_BYTES, MAX_MESSAGES_PER_SECOND } from "../../src/monitor/audience.js";
+import { MAX_CLIENTS } from "../../src/monitor/audience.js";
+import { MAX_MESSAGE_BYTES, MAX_MESSAGES_PER_SECOND } from "../../src/monitor/client.js";
 import { decodeArray } from "../../src/monitor/protocol.js";
-import { MockFeed, quietLog } from "./mock-feed.js";
+import { idleHelm, MockFeed, packetsOf, quietLog } from "./mock-feed.js";
 
 const PATIENTLY = { timeout: 60_000, interval: 5 };
 
 async function start(options = {}) {
   const feed = new MockFeed();
   const settings = { host: "127.0.0.1", port: 0, portIsExplicit: true, log: quietLog, ...options };
-  const monitor = await startMonitor(feed, settings);
+  const monitor = await startMonitor(feed, idleHelm, settings);
   onTestFinished(() => monitor.close());
   return { feed, monitor, port: Number(new URL(monitor.url).port) };
 }
@@ -48,7 +49,7 @@ test("a client gets a hello, then a status and the arrays of each snapshot, then
   feed.step({ snrDb: Number.NaN });
   await hears(6);
   expect(messages).toMatchObject([
-    { type: "hello", protocol: 1, run: feed.description, history: [] },
+    { type: "hello", protocol: 2, run: feed.description, history: [] },
     { type: "status", seconds: 0.05, locked: true, snrDb: null, cfoHz: -61e3 },
     { kind: "spectrum", seconds: 0.05, start: -3.84e6, step: 15e3, values: { length: 512 } },
     { kind: "symbols", values: { length: 960 } },
@@ -85,7 +86,7 @@ test("a client that stops reading is skipped, holds nobody up, and resumes", asy
   slow.socket.pause();
   const steps = 2000; // 42 MB, far beyond the system's socket buffers
   for (let n = 1; n <= steps; n++) {
-    feed.step({ symbols });
+    feed.step({ packets: packetsOf(symbols) });
     while (quick.messages.length < 1 + 5 * n) await once(quick.socket, "message");
   }
   slow.socket.resume();

@@ -1,60 +1,98 @@
 import type { ArrayFrame } from "../../src/monitor/protocol.js";
-import { element, panel, setText } from "../dom.js";
-import { count } from "../format.js";
+import { element, setText } from "../dom.js";
+import { fixed, rounded } from "../format.js";
 import { Plot, type Surface } from "../plot.js";
-import { colourOf } from "../theme.js";
-import { frameNotice, type ViewKind } from "./view.js";
+import { slotName } from "../scene.js";
+import { paintCloud } from "./cloud.js";
+import { frameNotice, receives, type ViewKind } from "./view.js";
 
-/** Earlier frames stay, fading, while they fit into these. */
-const MAX_POINTS = 3000;
+/** Earlier packets stay, fading, while they fit into these. */
+const MAX_POINTS = 4000;
 const MAX_AGE_SECONDS = 1;
-const DOT_PX = 2;
-/** The axes reach this far when the symbols' RMS is 1. */
-const UNIT_REACH = 1.75;
+const REACH = 1.75;
+const LAST = Number.POSITIVE_INFINITY;
 
-function pointsIn(frames: readonly ArrayFrame[]): number {
-  return frames.reduce((sum, { values }) => sum + values.length / 2, 0);
-}
+/** The symbols of one packet, after each of its iterations. */
+type Packet = ArrayFrame[];
 
-function rmsOf(frames: readonly ArrayFrame[]): number {
-  const energy = frames.reduce((total, { values }) => values.reduce((sum, x) => sum + x * x, total), 0);
-  return Math.sqrt(energy / pointsIn(frames));
+function chooser(name: string, onChoose: (value: number) => void): HTMLSelectElement {
+  const select = Object.assign(element("select"), { ariaLabel: name });
+  select.onchange = () => onChoose(Number(select.value));
+  return select;
 }
 
 export const constellation: ViewKind = {
   area: "receiver",
-  needsReceiver: true,
-  create(_, lifetime) {
+  suits: receives,
+  create(run, { lifetime, chooseSlot, redraw }) {
     /** Newest first. */
-    let frames: ArrayFrame[] = [];
-    let scale = 1;
-    const paint = ({ context, xOf, yOf }: Surface): void => {
-      const dot = DOT_PX * devicePixelRatio;
-      for (const [age, { values }] of frames.entries()) {
-        context.fillStyle = colourOf("data", 0.75 * (1 - age / frames.length));
-        for (let k = 0; k < values.length; k += 2)
-          context.fillRect(xOf(values[k]) - dot / 2, yOf(values[k + 1]) - dot / 2, dot, dot);
-      }
-    };
+    let packets: Packet[] = [];
+    let iteration = LAST;
+    // A packet that has passed its CRC takes no further iteration, and stays as it was.
+    const shown = (): ArrayFrame[] =>
+      packets.map((packet) => packet.findLast((array) => array.iteration <= iteration) ?? packet[0]);
+    const table = () => [
+      ["Time (s)", "Iteration", "In-phase", "Quadrature"],
+      ...shown().flatMap(({ iteration, seconds, values }) =>
+        Array.from({ length: values.length / 2 }, (_, n) => [
+          seconds,
+          iteration,
+          values[2 * n],
+          values[2 * n + 1],
+        ]),
+      ),
+    ];
     const plot = new Plot(
-      { x: { label: "In-phase" }, y: { label: "Quadrature" }, square: true, paint },
+      {
+        title: "Constellation",
+        x: { label: "In-phase" },
+        y: { label: "Quadrature" },
+        square: true,
+        paint: (surface: Surface) =>
+          paintCloud(
+            surface,
+            shown().map(({ values }) => values),
+            REACH,
+          ),
+        readOut: (x, y) => `I ${rounded(x)}, Q ${rounded(y)}`,
+        table,
+      },
       lifetime,
     );
-    const caption = element("span");
+    const users = chooser("User shown", chooseSlot);
+    users.append(...run.slots.map((_, slot) => new Option(slotName(run, slot), String(slot))));
+    users.hidden = run.slots.length === 1;
+    const iterations = chooser("Iteration shown", (chosen) => {
+      iteration = chosen;
+      redraw();
+    });
+    const offerUpTo = (last: number): void => {
+      for (let n = iterations.length; n <= last; n++) iterations.add(new Option(`Iteration ${n}`, String(n)));
+    };
+    iterations.add(new Option("Last iteration", String(LAST)));
+    plot.element.querySelector("header")?.after(element("div", "choosers", users, iterations));
     return {
-      element: panel("Constellation", caption, plot.element),
+      element: plot.element,
       onArray(array) {
-        if (array.kind !== "symbols") return;
-        frames = [array, ...frames.filter(({ seconds }) => array.seconds - seconds < MAX_AGE_SECONDS)];
-        while (frames.length > 1 && pointsIn(frames) > MAX_POINTS) frames.pop();
+        if (array.kind !== "symbols") return false;
+        offerUpTo(array.lastIteration);
+        if (array.seconds === packets[0]?.[0].seconds && array.iteration > packets[0][0].iteration)
+          packets[0].push(array);
+        else packets.unshift([array]);
+        const most = Math.max(1, Math.floor((2 * MAX_POINTS) / array.values.length));
+        packets = packets.filter(([{ seconds }]) => array.seconds - seconds < MAX_AGE_SECONDS).slice(0, most);
+        return true;
       },
-      draw(latest) {
-        const octaves = Math.log2(rmsOf(frames) / scale);
-        if (Number.isFinite(octaves) && (octaves > 0.6 || octaves < -1.2)) scale *= 2 ** Math.round(octaves);
-        const reach = UNIT_REACH * scale;
-        setText(caption, frames.length > 0 ? `${count(pointsIn(frames))} equalised symbols` : "");
-        plot.setNotice(frameNotice(frames[0], latest));
-        plot.show([-reach, reach], [-reach, reach]);
+      forgetSlot() {
+        packets = [];
+      },
+      draw({ latest, slot }) {
+        const steps = latest?.slots?.[slot]?.iterations ?? [];
+        const step = steps.findLast((each) => each.iteration <= iteration) ?? steps.at(0);
+        if (users.value !== String(slot)) users.value = String(slot);
+        setText(plot.caption, step ? `EVM ${fixed(100 * step.evm, 1)} %` : "");
+        plot.setNotice(frameNotice(packets[0]?.[0], latest));
+        plot.show([-REACH, REACH], [-REACH, REACH]);
       },
     };
   },

@@ -1,27 +1,41 @@
 import type { ArrayFrame } from "../../src/monitor/protocol.js";
-import { panel } from "../dom.js";
 import { Plot } from "../plot.js";
 import type { Range } from "../range.js";
 import { FrequencyAxis } from "./frequency-axis.js";
-import { frameNotice, type ViewKind } from "./view.js";
+import { frameNotice, receives, type ViewKind } from "./view.js";
 
 const RANGE_DB: Range = [-30, 10];
 
 export const frequencyResponse: ViewKind = {
   area: "channel",
-  needsReceiver: true,
-  create(run, lifetime) {
-    const axis = new FrequencyAxis(run.chipRateHz);
-    const plot = new Plot({ x: axis, y: { label: "Gain over its mean (dB)" } }, lifetime);
-    let response: ArrayFrame | undefined;
+  suits: receives,
+  create(run, { lifetime }) {
+    const x = new FrequencyAxis(run.chipRateHz);
+    const y = { label: "Gain over its mean (dB)" };
+    const plot = new Plot({ title: "Frequency response", x, y, names: ["estimated", "true"] }, lifetime);
+    let estimate: ArrayFrame | undefined;
+    let truth: Float32Array | undefined;
     return {
-      element: panel("Frequency response", "estimated", plot.element),
+      element: plot.element,
       onArray(array) {
-        if (array.kind === "frequencyResponse") response = array;
+        if (array.kind === "trueFrequencyResponse") truth = array.values;
+        else if (array.kind === "frequencyResponse") [estimate, truth] = [array, undefined];
+        else return false;
+        return true;
       },
-      draw(latest) {
-        plot.setNotice(frameNotice(response, latest));
-        plot.show(axis.range, RANGE_DB, response && axis.lineOf(response));
+      forgetSlot() {
+        estimate = undefined;
+      },
+      draw({ latest }) {
+        plot.setNotice(frameNotice(estimate, latest));
+        plot.show(
+          x.range,
+          RANGE_DB,
+          estimate &&
+            (truth
+              ? [x.placesOf(estimate), estimate.values, truth]
+              : [x.placesOf(estimate), estimate.values]),
+        );
       },
     };
   },

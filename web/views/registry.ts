@@ -1,10 +1,13 @@
 import { constellation } from "./constellation.js";
+import { feedback } from "./feedback.js";
 import { frequencyResponse } from "./frequency-response.js";
 import { impulseResponse } from "./impulse-response.js";
+import { iterations } from "./iterations.js";
 import { spectrum } from "./spectrum.js";
 import { stages } from "./stages.js";
 import { totals } from "./totals.js";
 import { trends } from "./trends.js";
+import { users } from "./users.js";
 import type { ViewKind } from "./view.js";
 import { waterfall } from "./waterfall.js";
 
@@ -15,7 +18,10 @@ export const VIEWS: readonly ViewKind[] = [
   spectrum,
   waterfall,
   constellation,
-  stages,
+  iterations,
   impulseResponse,
   frequencyResponse,
+  users,
+  feedback,
+  stages,
 ];

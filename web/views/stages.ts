@@ -1,7 +1,7 @@
 import type { StageLoad } from "../../src/link/snapshot.js";
 import { element, panel } from "../dom.js";
 import { count } from "../format.js";
-import type { ViewKind } from "./view.js";
+import { always, type ViewKind } from "./view.js";
 
 /** Above this share a stage is about to fall behind. */
 const CRITICAL_SHARE = 0.9;
@@ -19,16 +19,16 @@ function rowOf({ name, load, ringFill, overruns }: StageLoad): HTMLElement {
 }
 
 export const stages: ViewKind = {
-  area: "receiver",
-  needsReceiver: false,
+  area: "machinery",
+  suits: always,
   create() {
     const headings = ["Stage", "Busy", "Input ring", "Overruns"].map((text) => element("th", "", text));
     const body = element("tbody");
     const table = element("table", "stages", element("thead", "", element("tr", "", ...headings)), body);
     return {
       element: panel("Stage load", "", table),
-      isSlow: true,
-      draw: (latest) => body.replaceChildren(...(latest?.stages ?? []).map(rowOf)),
+      isText: true,
+      draw: ({ latest }) => body.replaceChildren(...(latest?.stages ?? []).map(rowOf)),
     };
   },
 };

@@ -1,13 +1,9 @@
 import type { Status } from "../../src/monitor/protocol.js";
-import { element, setText } from "../dom.js";
 import { count, fixed, UNKNOWN } from "../format.js";
-import type { ViewKind } from "./view.js";
+import { type Figure, Figures } from "./figures.js";
+import { always, type ViewKind } from "./view.js";
 
-interface Total {
-  readonly label: string;
-  text(status: Status): string;
-  isTrouble?(status: Status): boolean;
-}
+type Total = Figure<Status>;
 
 function share(part: number, whole: number): string {
   return whole > 0 ? `${count(part)} of ${count(whole)}` : UNKNOWN;
@@ -41,24 +37,10 @@ const OF_RECEIVER: readonly Total[] = [
 
 export const totals: ViewKind = {
   area: "totals",
-  needsReceiver: false,
+  suits: always,
   create(run) {
-    const cells = (run.command === "tx" ? OF_SENDER : OF_RECEIVER).map((total) => ({
-      total,
-      value: element("dd"),
-    }));
-    const entries = cells.map(({ total, value }) =>
-      element("div", "", element("dt", "", total.label), value),
-    );
-    return {
-      element: element("dl", "panel totals", ...entries),
-      isSlow: true,
-      draw(latest) {
-        for (const { total, value } of cells) {
-          setText(value, latest ? total.text(latest) : UNKNOWN);
-          value.classList.toggle("trouble", Boolean(latest && total.isTrouble?.(latest)));
-        }
-      },
-    };
+    const figures = new Figures(run.command === "tx" ? OF_SENDER : OF_RECEIVER);
+    figures.element.classList.add("panel", "totals");
+    return { element: figures.element, isText: true, draw: ({ latest }) => figures.show(latest) };
   },
 };

@@ -1,24 +1,33 @@
 // One number, large, over its course in the last minute.
-import { formatQuantity } from "../../src/common/quantity.js";
+import { dbFromPower } from "../../src/common/units.js";
+import type { RunDescription } from "../../src/link/snapshot.js";
 import { STATUS_HISTORY_SECONDS, type Status } from "../../src/monitor/protocol.js";
-import { element, panel, setText } from "../dom.js";
-import { fixed, percent, scientific, signed, tenTo, UNKNOWN } from "../format.js";
-import { type Axis, Plot } from "../plot.js";
+import { setText } from "../dom.js";
+import { bitRate, fixed, orUnknown, percent, scientific, signed, tenTo } from "../format.js";
+import { type Axis, type Lines, Plot } from "../plot.js";
 import { extentOf, type Range, roundStep, SteadyRange } from "../range.js";
-import type { ViewKind } from "./view.js";
+import { receives, type ViewKind } from "./view.js";
+
+type Reader = (status: Status, run: RunDescription, slot: number) => number | null | undefined;
 
 interface Trend {
   readonly title: string;
+  /** A track is one of the synchroniser's. */
+  readonly area: "trends" | "tracks";
   readonly axis: Axis;
-  read(status: Status): number | null;
+  /** Of what `read` gives. */
+  readonly unit: string;
+  readonly read: Reader;
+  readonly threshold?: Reader;
+  /** With several terminals, it is that of the one that is being looked at. */
+  readonly isOfTerminal?: boolean;
   text(value: number): string;
-  /** A value's place on the axis. */
-  place(value: number): number;
+  /** A value's place on the axis, if that is not the value itself. */
+  place?(value: number): number;
   /** Makes the rule that gives the axis' range from the extent of the places shown. */
   ranging(): (extent: Range | undefined) => Range;
 }
 
-const POINT_SECONDS = 0.1;
 const MIN_WINDOW_SECONDS = 10;
 /** An estimate stands this long without a new one, since an update need not hold a frame. */
 const HOLD_SECONDS = 0.5;
@@ -30,97 +39,165 @@ function steady(initial: Range): Trend["ranging"] {
   };
 }
 
+const fromZero: Trend["ranging"] = () => (extent) => {
+  const peak = 1.05 * (extent?.[1] || 0.9);
+  const step = roundStep(peak / 4);
+  return [0, step * Math.ceil(peak / step)];
+};
+
 /** A logarithmic axis has no zero, so its lowest line stands for "no errors". */
-function errorScale(label: string, decadesPerTick: number): Pick<Trend, "axis" | "place" | "ranging"> {
+function errorScale(
+  label: string,
+  decadesPerTick: number,
+): Pick<Trend, "axis" | "unit" | "place" | "ranging"> {
   const zero = -3 * decadesPerTick;
   const format = (tick: number): string => (tick === zero ? "0" : tick === 0 ? "1" : tenTo(tick));
   return {
     axis: { label, ticks: [zero, -2 * decadesPerTick, -decadesPerTick, 0], format },
+    unit: label,
     place: (rate) => (rate === 0 ? zero : Math.max(Math.log10(rate), zero + decadesPerTick / 3)),
     ranging: () => () => [1.04 * zero, -0.04 * zero],
   };
 }
 
+function inUnit(unit: string, text: (value: number) => string): Pick<Trend, "axis" | "unit" | "text"> {
+  return { axis: { label: unit }, unit, text: (value) => `${text(value)} ${unit}` };
+}
+
+/** A base station's terminals each have their own offsets. */
+function offset(
+  key: "cfoHz" | "clockPpm" | "timingSeconds",
+  scale: number,
+): Pick<Trend, "area" | "read" | "isOfTerminal"> {
+  const read: Reader = (status, { slots, terminalsAre }, slot) => {
+    const terminal = status.terminals?.find((row) => row.terminal === slots[slot].user);
+    const isOwn = terminalsAre === "senders" || (terminal !== undefined && key !== "timingSeconds");
+    const isHeard = isOwn ? terminal?.state !== "lost" && terminal?.state !== "absent" : status.locked;
+    const value = isOwn ? terminal?.[key] : status[key];
+    return isHeard && typeof value === "number" ? scale * value : null;
+  };
+  return { area: "tracks", read, isOfTerminal: true };
+}
+
 const TRENDS: readonly Trend[] = [
   {
     title: "SNR",
-    axis: { label: "dB" },
-    read: (status) => status.snrDb,
-    text: (db) => `${fixed(db, 1)} dB`,
-    place: (db) => db,
+    area: "trends",
+    read: ({ snrDb }) => snrDb,
+    ...inUnit("dB", (db) => fixed(db, 1)),
     ranging: steady([0, 6]),
   },
   {
-    title: "Carrier offset",
-    axis: { label: "kHz" },
-    read: (status) => (status.locked ? status.cfoHz : null),
-    text: (hz) => `${signed(hz / 1e3, 2)} kHz`,
-    place: (hz) => hz / 1e3,
-    ranging: steady([-0.5, 0.5]),
-  },
-  {
-    title: "Clock offset",
-    axis: { label: "ppm" },
-    read: (status) => (status.locked ? status.clockPpm : null),
-    text: (ppm) => `${signed(ppm, 1)} ppm`,
-    place: (ppm) => ppm,
-    ranging: steady([-2, 2]),
+    title: "EVM",
+    area: "trends",
+    read: ({ recent }) => recent.evm && 100 * recent.evm,
+    ...inUnit("%", (value) => fixed(value, 1)),
+    ranging: fromZero,
   },
   {
     title: "Packet loss",
+    area: "trends",
     read: ({ recent }) => recent.packetLossRate,
     text: percent,
     ...errorScale("per packet", 2),
   },
   {
     title: "Bit error rate",
+    area: "trends",
     read: ({ recent }) => recent.bitErrorRate,
     text: scientific,
     ...errorScale("per bit", 3),
   },
   {
     title: "Throughput",
+    area: "trends",
     axis: { label: "Mbit/s" },
+    unit: "bit/s",
     read: ({ recent }) => recent.throughputBps,
-    text: (bps) => formatQuantity(Number(bps.toPrecision(3)), "bit/s"),
+    text: bitRate,
     place: (bps) => bps / 1e6,
-    ranging: () => (extent) => {
-      const peak = 1.05 * (extent?.[1] || 0.9);
-      const step = roundStep(peak / 4);
-      return [0, step * Math.ceil(peak / step)];
-    },
+    ranging: fromZero,
+  },
+  {
+    title: "Acquisition",
+    area: "tracks",
+    read: ({ acquisition }) => (acquisition?.metric ? dbFromPower(acquisition.metric) : null),
+    threshold: ({ acquisition }) => acquisition && dbFromPower(acquisition.threshold),
+    ...inUnit("dB", (db) => fixed(db, 1)),
+    ranging: steady([5, 25]),
+  },
+  {
+    title: "Carrier offset",
+    ...offset("cfoHz", 1e-3),
+    ...inUnit("kHz", (khz) => signed(khz, 2)),
+    ranging: steady([-0.5, 0.5]),
+  },
+  {
+    title: "Clock offset",
+    ...offset("clockPpm", 1),
+    ...inUnit("ppm", (ppm) => signed(ppm, 1)),
+    ranging: steady([-2, 2]),
+  },
+  {
+    title: "Frame timing",
+    ...offset("timingSeconds", 1e6),
+    ...inUnit("µs", (us) => signed(us, 2)),
+    ranging: steady([-1, 1]),
   },
 ];
 
+function held(statuses: readonly Status[], read: (status: Status) => ReturnType<Reader>): (number | null)[] {
+  let value: number | null = null;
+  let valueSeconds = 0;
+  return statuses.map((status) => {
+    const fresh = read(status) ?? null;
+    if (fresh !== null) valueSeconds = status.seconds;
+    if (fresh !== null || status.seconds - valueSeconds > HOLD_SECONDS) value = fresh;
+    return value;
+  });
+}
+
 function viewOf(trend: Trend): ViewKind {
+  const { title, threshold, place = (value) => value } = trend;
   return {
-    area: "trends",
-    needsReceiver: true,
-    create(_, lifetime) {
-      const plot = new Plot({ x: { label: "Time (s)" }, y: trend.axis }, lifetime);
-      const figure = element("span");
+    area: trend.area,
+    suits: receives,
+    create(run, { lifetime }) {
       const rangeOf = trend.ranging();
-      const xs: number[] = [];
-      const ys: (number | null)[] = [];
-      let value: number | null = null;
-      let valueSeconds = 0;
+      let xs: number[] = [];
+      let values: (number | null)[] = [];
+      let limits: (number | null)[] | undefined;
+      const readOut = (seconds: number): string => {
+        const k = Math.max(
+          0,
+          xs.findLastIndex((x) => x <= seconds),
+        );
+        return xs.length > 0 ? `${fixed(xs[k], 1)} s: ${orUnknown(values[k], trend.text)}` : "";
+      };
+      const table = () => [
+        ["Time (s)", `${title} (${trend.unit})`, ...(limits ? [`Threshold (${trend.unit})`] : [])],
+        ...xs.map((x, k) => [x, values[k], ...(limits ? [limits[k]] : [])]),
+      ];
+      const axes = { x: { label: "Time (s)" }, y: trend.axis };
+      const plot = new Plot({ title, ...axes, names: ["metric", "threshold"], readOut, table }, lifetime);
+      const heading = plot.element.querySelector("h2");
       return {
-        element: panel(trend.title, figure, plot.element),
-        isSlow: true,
-        onStatus(status) {
-          const { seconds } = status;
-          const fresh = trend.read(status);
-          if (fresh !== null) valueSeconds = seconds;
-          if (fresh !== null || seconds - valueSeconds > HOLD_SECONDS) value = fresh;
-          if (seconds - (xs.at(-1) ?? -1) < POINT_SECONDS) return;
-          xs.push(seconds);
-          ys.push(value === null ? null : trend.place(value));
-          while (xs[0] < seconds - STATUS_HISTORY_SECONDS) for (const list of [xs, ys]) list.shift();
-        },
-        draw(latest) {
+        element: plot.element,
+        draw({ latest, slot, trail }) {
           const end = Math.max(latest?.seconds ?? 0, MIN_WINDOW_SECONDS);
-          setText(figure, value === null ? UNKNOWN : trend.text(value));
-          plot.show([Math.max(end - STATUS_HISTORY_SECONDS, 0), end], rangeOf(extentOf(ys)), { xs, ys });
+          xs = trail.map(({ seconds }) => seconds);
+          values = held(trail, (status) => trend.read(status, run, slot));
+          limits = threshold && held(trail, (status) => threshold(status, run, slot));
+          const places = values.map((value) => (value === null ? null : place(value)));
+          const lines: Lines = limits ? [xs, places, limits] : [xs, places];
+          if (heading && trend.isOfTerminal && run.terminalsAre === "senders")
+            heading.dataset.of = `user ${run.slots[slot].user}`;
+          setText(plot.caption, orUnknown(values.at(-1), trend.text));
+          plot.show(
+            [Math.max(end - STATUS_HISTORY_SECONDS, 0), end],
+            rangeOf(extentOf([...places, ...(limits ?? [])])),
+            lines,
+          );
         },
       };
     },
