@@ -8,7 +8,6 @@ import { Arena } from "../dsp/arena.js";
 import type { Air } from "../link/plan.js";
 import type { WatchMemory } from "../link/watch/memory.js";
 import { Tape } from "../link/watch/tape.js";
-import { commandLineOf } from "./command-line.js";
 import type { SavedRecording } from "./protocol.js";
 
 const CHUNK_SAMPLES = 65_536;
@@ -28,8 +27,8 @@ export async function saveTape(
   air: Air,
   folder: string,
   frequencyHz?: number,
-): Promise<SavedRecording> {
-  const { layout, sampleRateHz, setup, terminal } = air;
+): Promise<Omit<SavedRecording, "commandLine">> {
+  const { layout, sampleRateHz, setup } = air;
   const arena = new Arena();
   const channels = layout.listeners.flatMap(({ antennas }) =>
     Array.from({ length: antennas }, () => arena.iq(CHUNK_SAMPLES)),
@@ -52,6 +51,5 @@ export async function saveTape(
     arena.release();
   }
   if (samples === 0) throw new InputError("no samples have been kept yet; try again in a moment");
-  const words = ["rx", "--from", path, ...(terminal === undefined ? [] : ["--terminal", String(terminal)])];
-  return { path, seconds: samples / sampleRateHz, commandLine: commandLineOf(words) };
+  return { path, seconds: samples / sampleRateHz };
 }

@@ -39,14 +39,14 @@ export class StatusLog {
   private readonly marks = new History<Mark>(2 * RATE_WINDOW_SECONDS, STATUS_STEP_SECONDS);
   private probed: { readonly seconds: number; readonly packets: readonly PacketProbe[] }[] = [];
   private last = RUN_START;
-  /** Rates reach back no further than this. */
-  private setupStart = RUN_START;
+  /** Rates reach back no further than this. Undefined until a new setup's first snapshot. */
+  private setupStart: Mark | undefined = RUN_START;
   private latest: Status | undefined;
 
   /** Keeps the rates of a new setup free of the old one. */
   restart(): void {
     this.probed = [];
-    this.setupStart = this.last;
+    this.setupStart = undefined;
   }
 
   add(run: RunDescription, snapshot: Snapshot): Status {
@@ -58,6 +58,7 @@ export class StatusLog {
       last.packetsFailed +
       (figures.framesMissed - last.framesMissed) * run.packetsPerFrame;
     const now = { ...figures, slots, packetsLost };
+    this.setupStart ??= now;
     const earlier = this.marks.at(now.seconds - RATE_WINDOW_SECONDS) ?? RUN_START;
     const then = earlier.seconds > this.setupStart.seconds ? earlier : this.setupStart;
     const seconds = now.seconds - then.seconds;

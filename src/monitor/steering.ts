@@ -4,6 +4,7 @@ import { applySettings, unknownName } from "../common/settings.js";
 import { layoutOf, setupOf } from "../frame/profiles.js";
 import type { Air, RunPlan } from "../link/plan.js";
 import { Wishes } from "../link/watch/memory.js";
+import { pluginFlags } from "../plugins/load.js";
 import { commandLineOf, linkWords, withFlags } from "./command-line.js";
 import {
   controlsOf,
@@ -47,6 +48,8 @@ export interface SteeringOptions {
   /** Where recordings are saved. */
   readonly folder: string;
   readonly radio?: ReceiveRadio;
+  /** Then the frequency is fixed, since a radio may have one oscillator for both directions. */
+  readonly transmitsOnAir?: boolean;
 }
 
 function below(prefix: string, values: Values): Values {
@@ -100,19 +103,29 @@ export class Steering implements Helm {
     if (plan.watch === undefined || !this.state().canSave)
       throw new InputError("only a run that receives keeps its last seconds");
     const recordedHz = plan.head.kind === "samples" ? plan.head.info.frequencyHz : undefined;
-    return saveTape(plan.watch, plan, this.options.folder, this.options.radio?.tuning().freq ?? recordedHz);
+    const { folder, radio } = this.options;
+    const saved = await saveTape(plan.watch, plan, folder, radio?.tuning().freq ?? recordedHz);
+    const terminal = plan.terminal === undefined ? [] : ["--terminal", String(plan.terminal)];
+    return {
+      ...saved,
+      commandLine: commandLineOf(["rx", "--from", saved.path, ...terminal, ...pluginFlags()]),
+    };
   }
 
   private describe(): Omit<RunState, "run"> {
     const { plan } = this.run;
-    const { radio, words } = this.options;
+    const { radio, transmitsOnAir, words } = this.options;
     const controls = radio
-      ? controlsOf(radioSchema, radio.tuning(), RADIO, () => false)
+      ? controlsOf(radioSchema, radio.tuning(), RADIO, () => false).filter(
+          ({ key }) => !transmitsOnAir || key === `${RADIO}gain`,
+        )
       : [...emulatorControls(plan), ...setupControls(plan)];
     const isEmulated = !radio && controls.length > 0;
     return {
       controls,
-      commandLine: commandLineOf(isEmulated ? linkWords(plan) : withFlags(words, this.radioChanges)),
+      commandLine: commandLineOf(
+        isEmulated ? [...linkWords(plan), ...pluginFlags()] : withFlags(words, this.radioChanges),
+      ),
       canSave: plan.watch !== undefined && plan.tail.kind === "receive",
     };
   }

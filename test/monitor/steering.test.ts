@@ -77,13 +77,13 @@ test("a script steers a link, and both the command line and the recording that i
   expect(replayed.framesMissed).toBe(0);
 });
 
-function steeringOf(changes, radio?) {
+function steeringOf(changes, options = {}) {
   const setup = setupOf("narrow");
   const plan = { setup, layout: layoutOf(setup), sampleRateHz: 2.4e6, ...changes };
   const forbidden = () => expect.unreachable("the run was touched");
   return new Steering(
     { plan, retune: forbidden, rebuild: forbidden },
-    { words: ["rx", "--gain=3", "--from", "a b"], folder, radio },
+    { words: ["rx", "--gain=3", "--from", "a b"], folder, ...options },
   );
 }
 
@@ -102,11 +102,13 @@ test("a transmitter offers no control, and a link with files only the emulator's
 test("on a radio only the receive gain and frequency can be set", async () => {
   const tuning = { freq: 915e6, gain: "3" };
   const radio = { tuning: () => tuning, tune: async (changes) => void Object.assign(tuning, changes) };
-  const steering = steeringOf({ head: transmit, tail: receive }, radio);
+  const steering = steeringOf({ head: transmit, tail: receive }, { radio });
   expect(steering.state().controls.map(({ key }) => key)).toEqual(["radio.freq", "radio.gain"]);
   for (const key of ["profile", "backoffDb", "radio.txGain", "emulator.snr"])
     await expect(steering.set({ [key]: 1 })).rejects.toThrow(/unknown control/);
   await steering.set({ "radio.freq": "916M", "radio.gain": 20 });
   expect(tuning).toEqual({ freq: 916e6, gain: "20" });
   expect(steering.state().commandLine).toBe("chipweave rx --from 'a b' --freq 916000000 --gain 20");
+  const duplex = steeringOf({ head: transmit, tail: receive }, { radio, transmitsOnAir: true });
+  await expect(duplex.set({ "radio.freq": "917M" })).rejects.toThrow(/valid: radio.gain$/);
 });

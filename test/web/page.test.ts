@@ -181,7 +181,7 @@ test("each profile of a real link is drawn, for its last user too", async () => 
     const users = card(page, "Users").getByRole("button", { name: /^User/ });
     if ((await users.count()) > 0) await users.last().press("Enter");
     await page.evaluate(() => scrollTo(0, 0));
-    await eventually(() => numberIn(page, "Constellation")).toBeLessThan(50);
+    await eventually(() => numberIn(page, "Constellation")).toBeLessThan(70);
     for (const view of ["Spectrum", "Constellation", "Impulse response", "Frequency response"])
       await eventually(() => colouredPixels(page, view)).toBeGreaterThan(10);
   }

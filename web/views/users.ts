@@ -3,7 +3,7 @@ import type { SlotStatus } from "../../src/monitor/protocol.js";
 import type { Cell } from "../csv.js";
 import { button, element, panel, setText } from "../dom.js";
 import { csvButton } from "../export.js";
-import { bitRate, count, fixed, orUnknown, percent, scientific, signed, UNKNOWN } from "../format.js";
+import { bitRate, fixed, orUnknown, percent, scientific, signed, UNKNOWN } from "../format.js";
 import { slotName } from "../scene.js";
 import { receives, type ViewKind } from "./view.js";
 
@@ -57,7 +57,6 @@ const OF_SLOT: readonly Column[] = [
     isTrouble: isAboveZero,
   },
   { title: "Throughput", unit: "bit/s", read: ({ slot }) => slot?.recent.throughputBps, text: bitRate },
-  { title: "Packets passed", read: ({ slot }) => slot?.packetsOk, text: count },
 ];
 
 function textOf({ text = String }: Column, value: Cell): string {
