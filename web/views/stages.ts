@@ -1,10 +1,12 @@
 import type { StageLoad } from "../../src/link/snapshot.js";
+import type { Status } from "../../src/monitor/protocol.js";
 import { element, panel } from "../dom.js";
 import { count } from "../format.js";
 import { always, type ViewKind } from "./view.js";
 
 /** Above this share a stage is about to fall behind. */
 const CRITICAL_SHARE = 0.9;
+const STEADYING_POINTS = 10;
 
 function gauge(share: number): HTMLElement {
   const percent = Math.round(100 * share);
@@ -18,6 +20,14 @@ function rowOf({ name, load, ringFill, overruns }: StageLoad): HTMLElement {
   return element("tr", "", element("th", "", name), gauge(load), gauge(ringFill), overrunCell);
 }
 
+/** One update may hold a whole frame's work or none of it. */
+function steadied(stage: StageLoad, trail: readonly Status[]): StageLoad {
+  const earlier = trail
+    .slice(-STEADYING_POINTS)
+    .flatMap(({ stages }) => stages.filter(({ name }) => name === stage.name));
+  return { ...stage, load: earlier.reduce((sum, { load }) => sum + load, stage.load) / (earlier.length + 1) };
+}
+
 export const stages: ViewKind = {
   area: "machinery",
   suits: always,
@@ -28,7 +38,8 @@ export const stages: ViewKind = {
     return {
       element: panel("Stage load", "", table),
       isText: true,
-      draw: ({ latest }) => body.replaceChildren(...(latest?.stages ?? []).map(rowOf)),
+      draw: ({ latest, trail }) =>
+        body.replaceChildren(...(latest?.stages ?? []).map((stage) => rowOf(steadied(stage, trail)))),
     };
   },
 };
