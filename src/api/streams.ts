@@ -1,12 +1,11 @@
 // Transmitter, emulator and receiver as Node streams. Between them go blocks of samples, one Iq an antenna.
-import { Duplex } from "node:stream";
-import { setImmediate as nextTurn } from "node:timers/promises";
+import type { Duplex } from "node:stream";
 import { InputError } from "../common/errors.js";
 import type { Iq } from "../dsp/arena.js";
 import { payloadCapacityBytes } from "../frame/packet.js";
 import { Reassembler } from "../link/payload/reassembler.js";
-import type { Block } from "../plain/block.js";
 import { checkOptions } from "../plain/checks.js";
+import { BlockStream } from "./block-stream.js";
 import { Emulator, type EmulatorOptions } from "./emulator.js";
 import { type Packet, Receiver, type ReceiverStatus } from "./receiver.js";
 import { airFor, STATION_OPTIONS, type StationOptions, stationOf, streamsOf } from "./setup.js";
@@ -34,16 +33,6 @@ export interface ReceiveStreamOptions extends ByteStreamOptions {
   readonly onEnd?: (result: ReceiverStatus & { readonly gaps: readonly Gap[] }) => void;
 }
 
-function streamOf<In>(block: Block, run: (input: AsyncIterable<In>) => AsyncGenerator<unknown>): Duplex {
-  return Duplex.from(async function* (input: AsyncIterable<In>) {
-    try {
-      yield* run(input);
-    } finally {
-      block.dispose();
-    }
-  });
-}
-
 /** Bytes in, blocks of samples out. It waits for bytes, so no packet is idle, and ends with them. */
 export function createTransmitStream(options: ByteStreamOptions = {}): Duplex {
   const { stream: chosen, ...station } = checkOptions(options, [...STATION_OPTIONS, "stream"]);
@@ -52,25 +41,38 @@ export function createTransmitStream(options: ByteStreamOptions = {}): Duplex {
   const transmitter = new Transmitter({ ...station, dataStreams: [stream] });
   const frames = Math.ceil(BLOCK_SAMPLES / (layout.frameSeconds * sampleRateHz)) + FRAMES_AHEAD;
   const enoughBytes = frames * payloadCapacityBytes(layout.slots[stream]);
-  // Timers and abort signals get a turn after each block.
-  const nextBlock = (): Promise<Iq[]> => nextTurn(transmitter.read(BLOCK_SAMPLES));
-  return streamOf<Uint8Array | string>(transmitter, async function* (input) {
-    for await (const bytes of input) {
-      transmitter.write(typeof bytes === "string" ? Buffer.from(bytes) : bytes);
-      while (transmitter.status.waitingBytes > enoughBytes) yield await nextBlock();
-    }
-    transmitter.end();
-    for (let block = await nextBlock(); block[0].re.length > 0; block = await nextBlock()) yield block;
-  });
+  return new BlockStream<Buffer>(
+    transmitter,
+    { readableObjectMode: true },
+    {
+      *take(bytes) {
+        transmitter.write(bytes);
+        while (transmitter.status.waitingBytes > enoughBytes) yield transmitter.read(BLOCK_SAMPLES);
+      },
+      *finish() {
+        transmitter.end();
+        for (
+          let block = transmitter.read(BLOCK_SAMPLES);
+          block[0].re.length > 0;
+          block = transmitter.read(BLOCK_SAMPLES)
+        )
+          yield block;
+      },
+    },
+  );
 }
 
 /** Blocks of samples in and out. */
 export function createEmulatorStream(options: EmulatorOptions): Duplex {
   const emulator = new Emulator(options);
-  return streamOf<Iq[]>(emulator, async function* (input) {
-    for await (const block of input) yield emulator.process(block);
-    yield emulator.end();
-  });
+  return new BlockStream<Iq[]>(
+    emulator,
+    { objectMode: true },
+    {
+      take: (block) => [emulator.process(block)],
+      finish: () => [emulator.end()],
+    },
+  );
 }
 
 /** Blocks of samples in, bytes out. Every byte comes at its own offset, with zeros where packets were lost. */
@@ -105,12 +107,20 @@ export function createReceiveStream(options: ReceiveStreamOptions = {}): Duplex 
         for (let left = part; left > 0; left -= ZEROS_BYTES) yield Buffer.alloc(Math.min(left, ZEROS_BYTES));
   }
 
-  return streamOf<Iq[]>(receiver, async function* (input) {
-    for await (const block of input) yield* bytesOf(receiver.write(block));
-    yield* bytesOf(receiver.end());
-    const { gaps } = reassembler.outcome();
-    if (onEnd) onEnd({ ...receiver.status, gaps });
-    else if (gaps.length > 0)
-      throw new Error(`incomplete stream: ${gaps.length} gap(s), the first from byte ${gaps[0].startByte}`);
-  });
+  return new BlockStream<Iq[]>(
+    receiver,
+    { writableObjectMode: true },
+    {
+      take: (block) => bytesOf(receiver.write(block)),
+      *finish() {
+        yield* bytesOf(receiver.end());
+        const { gaps } = reassembler.outcome();
+        if (onEnd) onEnd({ ...receiver.status, gaps });
+        else if (gaps.length > 0)
+          throw new Error(
+            `incomplete stream: ${gaps.length} gap(s), the first from byte ${gaps[0].startByte}`,
+          );
+      },
+    },
+  );
 }

@@ -17,7 +17,7 @@ export function blaming<Result>(name: string, call: () => Result): Result {
   } catch (error) {
     const { message = String(error), stack = "" } = Object(error) as Error;
     if (error instanceof InputError) throw new InputError(`plug-in ${name}: ${message}`);
-    const place = /^\s+at .*?([^/\\(]+:\d+):\d+\)?$/m.exec(stack)?.[1];
+    const place = /^\s+at .*?([^/\\(?]+)(?:\?\w+)?(:\d+):\d+\)?$/m.exec(stack)?.slice(1).join("");
     throw new Error(`plug-in ${name}: ${message}${place ? ` (at ${place})` : ""}`, { cause: error });
   }
 }
