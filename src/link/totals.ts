@@ -16,6 +16,8 @@ export interface StageTotals {
 export interface Totals extends Omit<StageReport, "traces"> {
   /** Of signal. */
   readonly seconds: number;
+  /** Since the last rebuild, if there was one. The feedback loop counts from there. */
+  readonly setupSeconds?: number;
   readonly elapsedSeconds: number;
   /** The elapsed time, less what was spent waiting for the clock or for a pipe. */
   readonly processingSeconds: number;
@@ -40,6 +42,7 @@ export function addTotals(before: Totals | undefined, now: Totals): Totals {
     ...now,
     samples: before.samples + now.samples,
     seconds: before.seconds + now.seconds,
+    setupSeconds: now.seconds,
     elapsedSeconds: before.elapsedSeconds + now.elapsedSeconds,
     processingSeconds: before.processingSeconds + now.processingSeconds,
     overruns: before.overruns + now.overruns,
