@@ -26,12 +26,16 @@ export function updateMeans(llrs: usize, kept: f32, means: usize, count: i32): f
   const old = f32x4.splat(kept);
   const fresh = f32x4.splat(1 - kept);
   let variances = f32x4.splat(0);
-  for (let n = 0; n < count; n += 4) {
+  if (count <= 0) return 0;
+  let n = 0;
+  // V8 moves the series' constants out of a do-while, and not out of a for loop.
+  do {
     const t = softBit(loadAt(llrs, n));
     const variance = f32x4.sub(f32x4.splat(1), f32x4.mul(t, t));
     variances = f32x4.add(variances, n + 4 <= count ? variance : v128.and(variance, firstLanes(count - n)));
     storeWithin(means, n, count, sumOfProducts(old, loadAt(means, n), fresh, t));
-  }
+    n += 4;
+  } while (n < count);
   return laneSum(variances);
 }
 

@@ -12,11 +12,12 @@ from gnuradio import blocks, channels, digital, gr
 
 SINUSOIDS = 8  # what GNU Radio's documentation recommends
 TAIL_TAPS = 2  # on either side of the paths
+TIMING_BANDWIDTH = 1e-4  # narrow, or the clock runs away on a signal that is not QPSK, which adds work
 
 
 def demodulator() -> gr.hier_block2:
     qpsk = digital.constellation_qpsk().base()
-    return digital.generic_demod(qpsk, samples_per_symbol=2, excess_bw=0.22)
+    return digital.generic_demod(qpsk, samples_per_symbol=2, excess_bw=0.22, timing_bw=TIMING_BANDWIDTH)
 
 
 def fader(doppler: float, *paths: float) -> gr.sync_block:
