@@ -14,6 +14,8 @@ export const SUBCARRIERS = SYMBOL_BITS * BIT_CHIPS;
 export const CONV12: ConvolutionalCode = { constraintLength: 7, generators: [0o171, 0o133] };
 const TAIL_BITS = CONV12.constraintLength - 1;
 const MOST_BLOCK_INDEX_BITS = 6;
+/** Training a direction codebook takes time in proportion to 4^dirBits times a vector's length. */
+const MOST_TRAINING_WORK = 2 ** 26;
 const PROFILE_RULE = "must be a list of 1 to 32 numbers from -60 to 60";
 
 export const parameterSchema = z.object({
@@ -144,6 +146,12 @@ export function checkParameters(parameters: McParameters): void {
     );
   if (codes === "walsh" && users > BIT_CHIPS)
     throw new InputError(`users must be at most ${BIT_CHIPS} with codes=walsh, got ${users}`);
+  const lengthKey = parameters.csi === "tap" ? "antennas" : "taps";
+  const mostDirBits = Math.floor(Math.log2(MOST_TRAINING_WORK / parameters[lengthKey]) / 2);
+  if (hasReports(parameters) && parameters.dirBits > mostDirBits)
+    throw new InputError(
+      `dirBits must be at most ${mostDirBits} with ${lengthKey}=${parameters[lengthKey]}, or the codebook takes too long to train; got ${parameters.dirBits}`,
+    );
   if (infoBitsOf(parameters) < 1)
     throw new InputError(`packetSymbols must be at least 2 with fec=conv12, got ${packetSymbols}`);
 }
