@@ -13,6 +13,7 @@ export interface SourceOptions {
   readonly openSource: () => MeasuredSource;
   readonly sampleRateHz: number;
   readonly seconds?: number;
+  readonly isRadio?: boolean;
   /** In a link it goes on after a stop, until its radio has heard the last frame. */
   readonly endsWithSource?: boolean;
 }
@@ -21,6 +22,7 @@ export class SourceStage extends Stage<{ readonly output: Ring }> {
   private readonly openSource: () => MeasuredSource;
   private readonly block: Block;
   private readonly blockSamples: number;
+  private readonly isRadio: boolean;
   private readonly endsWithSource: boolean;
   private source: MeasuredSource | undefined;
   private limitSamples: number;
@@ -28,7 +30,8 @@ export class SourceStage extends Stage<{ readonly output: Ring }> {
 
   constructor(arena: Arena, output: Ring, options: SourceOptions) {
     super({ output });
-    const { openSource, sampleRateHz, seconds, endsWithSource = false } = options;
+    const { openSource, sampleRateHz, seconds, isRadio = false, endsWithSource = false } = options;
+    this.isRadio = isRadio;
     this.endsWithSource = endsWithSource;
     this.openSource = openSource;
     this.block = new Block(arena, output.shape);
@@ -37,8 +40,9 @@ export class SourceStage extends Stage<{ readonly output: Ring }> {
   }
 
   override waitForRadio(): boolean {
-    if (this.ports.output.abandoned || this.samples >= this.limitSamples) return true;
-    return this.source?.wait?.() ?? true;
+    if (!this.isRadio || this.ports.output.abandoned || this.samples >= this.limitSamples) return true;
+    this.source ??= this.openSource();
+    return this.source.wait?.() ?? true;
   }
 
   step(): void {

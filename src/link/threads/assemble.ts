@@ -95,6 +95,7 @@ async function source({ arena, plan, board, ports }: Site, head: SamplesPlan): P
       openSource: () => radio,
       sampleRateHz: plan.sampleRateHz,
       seconds: plan.head.kind === "samples" ? plan.seconds : undefined,
+      isRadio: true,
       endsWithSource: plan.radios !== undefined,
     });
   }
