@@ -172,7 +172,12 @@ export class Plot {
           fillTo: () => this.yRange[0],
           points: { show: dotted, size: 7, fill: () => colourOf("data") },
         },
-        { ...line, stroke: () => colourOf("reference"), dash: [5 * devicePixelRatio, 3 * devicePixelRatio] },
+        {
+          ...line,
+          stroke: () => colourOf("reference"),
+          dash: [5 * devicePixelRatio, 3 * devicePixelRatio],
+          points: { show: dotted, size: 7, width: 1.5, fill: () => colourOf("panel") },
+        },
       ],
       hooks: { draw: [decorate], setCursor: [showCursor], setSelect: [() => this.tools.takeSelection()] },
     };

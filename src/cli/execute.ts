@@ -1,7 +1,8 @@
 // Runs a plan as a command: signals, log, status line, monitor, summary and exit code.
 import type { Logger } from "pino";
 import { STANDARD_STREAM, statOf } from "../../hardware/files.js";
-import type { RunPlan } from "../link/plan.js";
+import { type RunPlan, radioPortOf } from "../link/plan.js";
+import { receiveControlOf } from "../link/radios.js";
 import { Run } from "../link/run.js";
 import type { Totals } from "../link/totals.js";
 import { createWatchMemory } from "../link/watch/memory.js";
@@ -36,7 +37,12 @@ async function serveMonitor(run: Run, address: string | true, log: Logger): Prom
   const { host, port } = address === true ? DEFAULT_MONITOR_ADDRESS : parseMonitorAddress(address);
   const { startMonitor } = await import("../monitor/server.js");
   const { Steering } = await import("../monitor/steering.js");
-  const helm = new Steering(run, { words: process.argv.slice(2), folder: process.cwd() });
+  const helm = new Steering(run, {
+    words: process.argv.slice(2),
+    folder: process.cwd(),
+    radio: run.plan.tail.kind === "receive" ? receiveControlOf(run.plan) : undefined,
+    transmitsOnAir: radioPortOf(run.plan, "transmit") !== undefined,
+  });
   const monitor = await startMonitor(run, helm, { host, port, portIsExplicit: address !== true, log });
   log.info(`the monitor is at ${monitor.url}`);
   return monitor;

@@ -22,6 +22,7 @@ export function describeRun({ setup, layout, sampleRateHz, head, channel, tail }
     packetsPerFrame: slots.length,
     slots,
     terminalsAre,
+    hasEmulator: channel !== undefined,
     hasFeedback: twoWay,
   };
   if (head.kind === "samples")
@@ -36,8 +37,8 @@ export function finiteOrNull(value: number | undefined): number | null {
 }
 
 export function feedbackOf(layout: AirLayout, totals: Totals): FeedbackSummary | undefined {
-  const { received, seconds, sendersFeedback } = totals;
-  return feedbackSummary(sendersFeedback, received?.feedback, layout, seconds);
+  const { received, seconds, setupSeconds = seconds, sendersFeedback } = totals;
+  return feedbackSummary(sendersFeedback, received?.feedback, layout, setupSeconds);
 }
 
 /** SNR and loads are those since `before`. */

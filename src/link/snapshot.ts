@@ -87,6 +87,7 @@ export interface RunDescription {
   readonly packetsPerFrame: number;
   readonly slots: AirLayout["slots"];
   readonly terminalsAre?: AirLayout["terminalsAre"];
+  readonly hasEmulator: boolean;
   readonly hasFeedback: boolean;
   /** The channel or the source in a few words, such as "veha, 120 km/h, 20 dB". */
   readonly source: string;

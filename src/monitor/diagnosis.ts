@@ -26,8 +26,7 @@ function inputOf({ re, im }: Snapshot["samples"]): "silent" | "clipped" | "usabl
 
 export function diagnose(run: RunDescription, now: Snapshot, progress: Progress): Diagnosis | undefined {
   if (run.command === "tx" || progress.packetsOk > 0) return undefined;
-  const raise =
-    run.command === "link" ? "raise the SNR" : "raise the receive gain or move the antennas closer";
+  const raise = run.hasEmulator ? "raise the SNR" : "raise the receive gain or move the antennas closer";
   const say = (step: Diagnosis["step"], text: string): Diagnosis => ({ step, text });
   if (now.mismatch === "newerFormat")
     return say("setup", "Frames arrive in a newer air format: update chipweave.");
@@ -53,9 +52,8 @@ export function diagnose(run: RunDescription, now: Snapshot, progress: Progress)
     );
   if (input === "silent")
     return say("input", "The input is all zeros: check that the source delivers a signal.");
-  const other =
-    run.command === "link"
-      ? "lessen the offsets and the interferer"
-      : "check the frequency, the sample rate and the profile";
+  const other = run.hasEmulator
+    ? "lessen the offsets and the interferer"
+    : "check the frequency, the sample rate and the profile";
   return say("preamble", `No preamble is found: ${raise}, or ${other}.`);
 }

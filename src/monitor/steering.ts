@@ -3,6 +3,7 @@ import { InputError } from "../common/errors.js";
 import { applySettings, unknownName } from "../common/settings.js";
 import { layoutOf, setupOf } from "../frame/profiles.js";
 import type { Air, RunPlan } from "../link/plan.js";
+import type { ReceiveControl } from "../link/radios.js";
 import { Wishes } from "../link/watch/memory.js";
 import { pluginFlags } from "../plugins/load.js";
 import { commandLineOf, linkWords, withFlags } from "./command-line.js";
@@ -36,18 +37,12 @@ export interface SteerableRun {
   rebuild(changes: Air & Pick<RunPlan, "channel">): Promise<void>;
 }
 
-/** The receiving side of a radio. */
-export interface ReceiveRadio {
-  tuning(): RadioTuning;
-  tune(changes: RadioTuning): Promise<void>;
-}
-
 export interface SteeringOptions {
   /** The arguments that the command was started with. */
   readonly words: readonly string[];
   /** Where recordings are saved. */
   readonly folder: string;
-  readonly radio?: ReceiveRadio;
+  readonly radio?: ReceiveControl;
   /** Then the frequency is fixed, since a radio may have one oscillator for both directions. */
   readonly transmitsOnAir?: boolean;
 }
@@ -130,7 +125,7 @@ export class Steering implements Helm {
     };
   }
 
-  private async tune(radio: ReceiveRadio, values: Values): Promise<void> {
+  private async tune(radio: ReceiveControl, values: Values): Promise<void> {
     const changes = applySettings(radioSchema, below(RADIO, values), RADIO);
     await radio.tune(changes);
     this.radioChanges = { ...this.radioChanges, ...changes };

@@ -38,6 +38,7 @@ export class MockFeed implements SnapshotFeed {
       chipRateHz: 3.84e6,
       packetsPerFrame: 10,
       slots: [{ user: 0, infoBits: 4800 }],
+      hasEmulator: true,
       hasFeedback: false,
       source: "veha, 120 km/h, 20 dB",
       ...description,

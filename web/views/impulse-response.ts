@@ -82,7 +82,7 @@ export const impulseResponse: ViewKind = {
     ];
     const plot = new Plot({ title: "Impulse response", ...axes, paint, readOut, table }, lifetime);
     const trueKey = element("span", "", " ", element("span", "key reference", "○"), " true");
-    plot.caption.append(element("span", "key", "●"), " estimated", trueKey);
+    plot.caption.append(element("span", "key", "●"), " estimated", run.hasEmulator ? trueKey : "");
     return {
       element: plot.element,
       onArray(array) {
@@ -101,7 +101,6 @@ export const impulseResponse: ViewKind = {
         [response, taps] = [undefined, []];
       },
       draw({ latest }) {
-        trueKey.hidden = run.command !== "link";
         plot.setNotice(frameNotice(response, latest));
         plot.show([firstUs, lastUs], [FLOOR_DB, CEILING_DB]);
       },
