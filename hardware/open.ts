@@ -7,6 +7,7 @@ import { STANDARD_STREAM, statOf } from "./files.js";
 import { hasRawExtension, RawEndpoint } from "./raw.js";
 import { ARCHIVE_NAME, ArchiveEndpoint } from "./sigmf/archive.js";
 import { recordingPaths, SIGMF_SUFFIX, SigmfEndpoint } from "./sigmf/recording.js";
+import { isRadioName } from "./soapy/name.js";
 import { SAMPLE_FORMATS, type SampleSink, type SampleSource, type StreamInfo } from "./stream.js";
 import { WAV_NAME, WavEndpoint } from "./wav/endpoint.js";
 
@@ -18,7 +19,6 @@ const VALID_NAMES = `use a SigMF recording (x.sigmf-meta), a WAV file, a raw fil
 
 /** Names that would otherwise pass for a raw file or a stem. */
 const UNSUPPORTED: readonly (readonly [RegExp, string])[] = [
-  [/^soapy:/i, "SoapySDR radios"],
   [/^(udp|tcp|https?):/i, "network streams of samples"],
   [/\.sigmf-collection$/i, "SigMF collections"],
   [/\.(gz|xz|zip|bz2|zst|tar)$/i, "compressed files, and archives other than .sigmf,"],
@@ -47,6 +47,8 @@ function endpointOf(name: string, role: Role, options: OpenOptions): Endpoint {
   if (options.format !== undefined && !SAMPLE_FORMATS.includes(options.format))
     throw new InputError(`unknown sample format "${options.format}"; valid: ${SAMPLE_FORMATS.join(", ")}`);
   checkChannels(options.channels ?? 1);
+  if (isRadioName(name))
+    throw new InputError(`${name} is a radio, which cannot be used here; ${VALID_NAMES}`);
   if (name === "") throw new InputError(`the ${role} has no name: ${VALID_NAMES}`);
   if (name.endsWith("/")) throw new InputError(`${name} names a folder: ${VALID_NAMES}`);
   if (name === STANDARD_STREAM || name === (role === "source" ? "/dev/stdin" : "/dev/stdout"))

@@ -2,6 +2,8 @@ import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
 import { InputError } from "../common/errors.js";
 import { addChannelCommand } from "./commands/channel.js";
+import { addDevicesCommand } from "./commands/devices.js";
+import { addDoctorCommand } from "./commands/doctor.js";
 import { addLinkCommand } from "./commands/link.js";
 import { addMergeCommand } from "./commands/merge.js";
 import { addProfilesCommand } from "./commands/profiles.js";
@@ -25,6 +27,8 @@ const COMMANDS = [
   addMergeCommand,
   addReproduceCommand,
   addProfilesCommand,
+  addDevicesCommand,
+  addDoctorCommand,
 ];
 
 const program = new Command("chipweave").description(description).version(version).enablePositionalOptions();

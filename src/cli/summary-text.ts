@@ -3,6 +3,7 @@ import { formatQuantity } from "../common/quantity.js";
 import { describeChannel } from "../link/describe.js";
 import type { FeedbackSummary } from "../link/feedback/status.js";
 import type { Gap, GapCause } from "../link/payload/reassembler.js";
+import { radioText } from "../link/radios.js";
 import type { TerminalSummary } from "../link/terminals.js";
 import type { Totals } from "../link/totals.js";
 import { tableOf } from "./output.js";
@@ -127,6 +128,10 @@ export function summaryText({ run, sent, received }: Summary): string {
   if (emulator) {
     const level = `input at ${signalPowerDb.toFixed(1)} dB full scale`;
     rows.push(["Channel", `${describeChannel(emulator)}; seed ${run.seed}; ${level}`]);
+  }
+  for (const radio of run.radios ?? []) {
+    const gaps = `${radio.gaps} ${radio.direction === "receive" ? "overflows" : "underflows"}`;
+    rows.push(["Radio", `${radioText(radio)}; ${gaps}`]);
   }
   if (sent)
     rows.push([

@@ -8,6 +8,7 @@ import { feedbackOf, finiteOrNull } from "../link/describe.js";
 import type { FeedbackSummary } from "../link/feedback/status.js";
 import type { Gap, StreamOutcome } from "../link/payload/reassembler.js";
 import type { RunPlan } from "../link/plan.js";
+import { type RadioSummary, radioSummaries } from "../link/radios.js";
 import type { Reception } from "../link/report.js";
 import { type TerminalSummary, terminalSummaries } from "../link/terminals.js";
 import type { Totals } from "../link/totals.js";
@@ -61,6 +62,7 @@ export interface RunSummary extends Pick<Totals, "recording" | "traffic"> {
   readonly clippedValues?: number;
   readonly signalPowerDb?: number;
   readonly feedback?: FeedbackSummary;
+  readonly radios?: readonly RadioSummary[];
   readonly seed?: number;
   readonly emulator?: EmulatorSettings;
   readonly setup: Setup;
@@ -146,6 +148,7 @@ export function summaryOf(command: string, plan: RunPlan, totals: Totals): Summa
     feedback: feedbackOf(plan.layout, totals),
     recording: totals.recording,
     traffic: totals.traffic,
+    radios: radioSummaries(plan),
     seed: plan.channel?.seed,
     emulator: plan.channel?.settings,
     setup: plan.setup,

@@ -13,7 +13,15 @@ export function describeChannel({ channel, speed, snr, taps }: EmulatorSettings)
   return channel === "awgn" ? `${channel}, ${snr} dB` : `${channel}, ${speed} km/h, ${snr} dB`;
 }
 
-export function describeRun({ setup, layout, sampleRateHz, head, channel, tail }: RunPlan): RunDescription {
+export function describeRun({
+  setup,
+  layout,
+  sampleRateHz,
+  head,
+  channel,
+  radios,
+  tail,
+}: RunPlan): RunDescription {
   const { chipRateHz, slots, terminalsAre, twoWay } = layout;
   const shared = {
     setup,
@@ -29,6 +37,8 @@ export function describeRun({ setup, layout, sampleRateHz, head, channel, tail }
     return { ...shared, command: "rx", source: head.name === "-" ? "standard input" : head.name };
   if (tail.kind === "samples")
     return { ...shared, command: "tx", source: `to ${tail.name === "-" ? "standard output" : tail.name}` };
+  if (radios)
+    return { ...shared, command: "link", source: `${radios.transmit.name} to ${radios.receive.name}` };
   return { ...shared, command: "link", source: channel ? describeChannel(channel.settings) : "no channel" };
 }
 

@@ -114,6 +114,7 @@ export class Run implements SnapshotFeed {
     const hasFiles = head.kind === "samples" || tail.kind === "samples" || head.inputs[0] || tail.outputs[0];
     if (hasFiles || this.plan.record)
       throw new InputError("a run that reads or writes files or sockets cannot change its setup");
+    if (this.plan.radios) throw new InputError("a link over radios cannot change its setup while it runs");
     if (this.isOver) throw new InputError("the run has ended");
     if (this.pendingRebuild || this.betweenCrews)
       throw new InputError("the link is being rebuilt; try again");

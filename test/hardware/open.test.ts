@@ -171,7 +171,7 @@ describe("raw samples", () => {
 
 test.for([
   ["", /no name/],
-  ["soapy:driver=hackrf", /SoapySDR radios are not supported/],
+  ["soapy:driver=hackrf", /is a radio, which cannot be used here/],
   ["x.sigmf.gz", /compressed files.* are not supported/],
   [".", /it is a folder/],
   ["missing/", /names a folder/],

@@ -15,7 +15,14 @@ export const FRAME = 2;
 export const MARK_FIELDS = 5;
 
 /** Why samples are missing before a capture. A mark holds the index. */
-export const GAP_CAUSES = [undefined, "overflow", "slow-disk", "write-failed", "clock-drift"] as const;
+export const GAP_CAUSES = [
+  undefined,
+  "overflow",
+  "slow-disk",
+  "write-failed",
+  "clock-drift",
+  "turn",
+] as const;
 export type GapCause = (typeof GAP_CAUSES)[number];
 
 /** Indices into a plan's `state`. */

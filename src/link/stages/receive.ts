@@ -1,3 +1,4 @@
+import { STREAM_BREAKS } from "../../../hardware/stream.js";
 import type { Arena, Iq } from "../../dsp/arena.js";
 import { addIq } from "../../dsp/vector.js";
 import type { PacketCounters, ReceiverEvent, ReceiverOptions } from "../../rx/receiver.js";
@@ -74,6 +75,7 @@ export class ReceiveStage extends Stage<ReceivePorts> {
       this.end();
       return;
     }
+    if (heard.breakBefore[0] > 0) this.options.recording?.markGap(STREAM_BREAKS[heard.breakBefore[0]]);
     this.options.recording?.write(heard);
     for (let s = 0; s < listeners.length; s++) listeners[s].write(heard.stations[s], heard.counts[s]);
     this.samples += heard.counts[0];
