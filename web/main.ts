@@ -59,6 +59,8 @@ function onStatus(status: Status): void {
 }
 
 function onRun(next: RunState): void {
+  const isOtherSetup = state && JSON.stringify(next.run.setup) !== JSON.stringify(state.run.setup);
+  if (isOtherSetup) latest &&= { ...latest, slots: undefined, terminals: undefined, diagnosis: undefined };
   state = next;
   controls.show(next);
   byId("save").hidden = !next.canSave;
@@ -67,6 +69,7 @@ function onRun(next: RunState): void {
 
 function onHello(hello: Hello): void {
   const { history, ...next } = hello;
+  state = undefined;
   trail = new Trail();
   latest = undefined;
   outage = undefined;

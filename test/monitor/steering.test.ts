@@ -8,12 +8,11 @@ import { emulatorSchema } from "../../src/channel/settings.js";
 import { layoutOf, setupOf } from "../../src/frame/profiles.js";
 import { decodeArray } from "../../src/monitor/protocol.js";
 import { Steering } from "../../src/monitor/steering.js";
-import { lastJson, runShell, scratchFolder, startCli } from "../support/cli.js";
+import { lastJson, type Running, runShell, scratchFolder, startCli } from "../support/cli.js";
 
 const folder = scratchFolder();
 
-async function steer(flags: string) {
-  const link = startCli(`link --monitor 0 --json ${flags}`, folder);
+async function steer(link: Running) {
   const [address] = await link.logged(/[\d.]+:\d+(?=\/)/);
   const url = `ws://${address}/ws`;
   const socket = new WebSocket(url);
@@ -36,7 +35,9 @@ async function steer(flags: string) {
 }
 
 test("a script steers a link, and both the command line and the recording that it gets work", async () => {
-  const { link, url, last, until, ask } = await steer("--profile narrow --seed 5");
+  const { link, url, last, until, ask } = await steer(
+    startCli("link --monitor 0 --json --profile narrow --seed 5", folder),
+  );
   const set = (values) => ask({ type: "set", values });
   expect((await set({ "emulator.snr": 7, codes: 99 })).message).toMatch(/codes/);
   expect((await set({ "emulator.cfo": "5M" })).message).toMatch(/half the sample rate/);

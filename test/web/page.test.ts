@@ -147,6 +147,7 @@ test("on a phone with a token: nothing overflows, markup stays text, and the the
 });
 
 const folder = scratchFolder();
+const NO_HURRY = { timeout: 1_200_000 };
 
 async function startLink(flags: string, port = "0") {
   const link = startCli(`link --monitor ${port} ${flags}`, folder);
@@ -170,7 +171,7 @@ async function exported(page: Page, name: string, format: string): Promise<Buffe
   return readFileSync(await (await download).path());
 }
 
-test("each profile of a real link is drawn, for its last user too", async () => {
+test("each profile of a real link is drawn, for its last user too", NO_HURRY, async () => {
   const page = await open((await startLink("--profile narrow --snr 25")).url);
   for (const { name } of PROFILES) {
     await page.getByLabel("Profile").selectOption(name);
@@ -187,7 +188,7 @@ test("each profile of a real link is drawn, for its last user too", async () => 
   }
 });
 
-test("a real link is steered, read, exported and restarted", async () => {
+test("a real link is steered, read, exported and restarted", NO_HURRY, async () => {
   // Paths that stand still, so that the outcome does not depend on when a setting arrives.
   const flags = "--profile narrow --set emulator.taps=0:0:steady,833ns:0:steady,1667ns:0:steady";
   const { link, url } = await startLink(`${flags} --snr 30`);

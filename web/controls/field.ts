@@ -43,6 +43,7 @@ export class Field {
     input.oninput = () => {
       this.isEdited = true;
     };
+    input.onblur = () => input.value === this.value && !this.isSending && this.settle("");
     input.onchange = () => void this.submit(input.value);
     input.onkeydown = (event) => this.press(event, schema.type === "integer" ? 1 : slider?.[2]);
     this.element = element(
