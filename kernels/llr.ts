@@ -12,7 +12,15 @@ export function clippedMean(x: usize, limit: f32, count: i32): f32 {
   const zero = f32x4.splat(0);
   let sums = zero;
   let counts = zero;
-  for (let n = 0; n < count; n += 4) {
+  let n = 0;
+  // Eight at a time, so that fewer additions wait for each other.
+  for (; n + 8 <= count; n += 8) {
+    const early = f32x4.pmax(zero, f32x4.abs(loadAt(x, n)));
+    const late = f32x4.pmax(zero, f32x4.abs(loadAt(x + 16, n)));
+    sums = f32x4.add(sums, f32x4.add(f32x4.pmin(early, limits), f32x4.pmin(late, limits)));
+    counts = i32x4.sub(counts, i32x4.add(f32x4.gt(early, zero), f32x4.gt(late, zero)));
+  }
+  for (; n < count; n += 4) {
     const size = f32x4.pmax(zero, f32x4.abs(loadWithin(x, n, count)));
     sums = f32x4.add(sums, f32x4.pmin(size, limits));
     counts = i32x4.sub(counts, f32x4.gt(size, zero));

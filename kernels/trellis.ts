@@ -18,10 +18,15 @@ function zipHigh16(a: v128, b: v128): v128 {
   return v128.shuffle<i16>(a, b, 4, 12, 5, 13, 6, 14, 7, 15);
 }
 
+function signedSum(first: v128, second: v128, third: v128, signs: usize, outputs: i32): v128 {
+  const two = i16x8.add(i16x8.mul(first, v128.load(signs)), i16x8.mul(second, v128.load(signs, 16)));
+  return outputs === 2 ? two : i16x8.add(two, i16x8.mul(third, v128.load(signs, 32)));
+}
+
 function branchMetric(llrs: usize, signs: usize, outputs: i32): v128 {
-  const first = i16x8.mul(v128.load16_splat(llrs), v128.load(signs));
-  const two = i16x8.add(first, i16x8.mul(v128.load16_splat(llrs, 2), v128.load(signs, 16)));
-  return outputs === 2 ? two : i16x8.add(two, i16x8.mul(v128.load16_splat(llrs, 4), v128.load(signs, 32)));
+  const first = v128.load16_splat(llrs);
+  const third = outputs === 3 ? v128.load16_splat(llrs, 4) : first;
+  return signedSum(first, v128.load16_splat(llrs, 2), third, signs, outputs);
 }
 
 /** A row in which only state 0 is possible. */
@@ -43,18 +48,9 @@ function decide(low: v128, high: v128, metric: v128, out: usize): void {
 }
 
 /** One group's step, from `row` to `next`. */
-function advanceGroup(
-  llrs: usize,
-  signs: usize,
-  row: usize,
-  next: usize,
-  out: usize,
-  group: usize,
-  outputs: i32,
-): void {
+function advanceGroup(metric: v128, row: usize, next: usize, out: usize, group: usize): void {
   const low = v128.load(row + 16 * group);
   const high = v128.load(row + 16 * group, 64);
-  const metric = branchMetric(llrs, signs + SIGN_BYTES * group, outputs);
   const even = survivor(low, high, metric);
   const odd = survivor(high, low, metric);
   decide(low, high, metric, out + 2 * group);
@@ -81,10 +77,13 @@ function decideOn64(
     }
     const step = llrs + 2 * outputs * t;
     const out = decisions + 8 * t;
-    advanceGroup(step, signs, row, next, out, 0, outputs);
-    advanceGroup(step, signs, row, next, out, 1, outputs);
-    advanceGroup(step, signs, row, next, out, 2, outputs);
-    advanceGroup(step, signs, row, next, out, 3, outputs);
+    const first = v128.load16_splat(step);
+    const second = v128.load16_splat(step, 2);
+    const third = outputs === 3 ? v128.load16_splat(step, 4) : first;
+    advanceGroup(signedSum(first, second, third, signs, outputs), row, next, out, 0);
+    advanceGroup(signedSum(first, second, third, signs + SIGN_BYTES, outputs), row, next, out, 1);
+    advanceGroup(signedSum(first, second, third, signs + 2 * SIGN_BYTES, outputs), row, next, out, 2);
+    advanceGroup(signedSum(first, second, third, signs + 3 * SIGN_BYTES, outputs), row, next, out, 3);
   }
 }
 
@@ -237,6 +236,16 @@ function backward(
   }
 }
 
+/** `stateBits` is a constant where this is inlined, so that only one shift in the chain is variable. */
+function traceBack(decisions: usize, steps: i32, stretchLog2: i32, bits: usize, stateBits: i32): void {
+  let state: u64 = 0;
+  for (let t = steps - 1; t >= 0; t--) {
+    store<u8>(bits + (t >> stretchLog2), (state & 1) as u8);
+    const word = load<u64>(decisions + (t << (stateBits - 3)));
+    state = (state >> 1) | (((word >> state) & 1) << (stateBits - 1));
+  }
+}
+
 /**
  * The input of the best path from state 0 to state 0; bits[k] is that of step k·2^stretchLog2.
  * `rows` holds two rows, and `decisions` states/8 bytes a step.
@@ -257,12 +266,8 @@ export function viterbi(
   else if (outputs === 2) decideOn64(llrs, signs, steps, rows, decisions, 2);
   else decideOn64(llrs, signs, steps, rows, decisions, 3);
 
-  const oldest = (ctz(states) - 1) as u64;
-  let state: u64 = 0;
-  for (let t = steps - 1; t >= 0; t--) {
-    store<u8>(bits + (t >> stretchLog2), (state & 1) as u8);
-    state = (state >> 1) | (((load<u64>(decisions + (states >> 3) * t) >> state) & 1) << oldest);
-  }
+  if (states === 16) traceBack(decisions, steps, stretchLog2, bits, 4);
+  else traceBack(decisions, steps, 0, bits, 6);
 }
 
 /**
