@@ -37,7 +37,7 @@ export async function saveTape(
   let sink: SampleSink | undefined;
   let samples = 0;
   try {
-    for (const count of new Tape(memory, air).play(channels)) {
+    for (const { count } of new Tape(memory, air).play(channels)) {
       sink ??= openSink(arena, path, {}, { channels: channels.length, sampleRateHz, frequencyHz, setup });
       sink.write(channels, count);
       samples += count;

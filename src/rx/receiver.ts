@@ -32,6 +32,11 @@ export interface ReceiverOptions {
   readonly sampleRateHz: number;
   /** Which of the layout's listeners this is; 0 by default. */
   readonly station?: number;
+  /**
+   * Of a recording that begins in mid-run: how many samples its receiver had heard before. A base station
+   * counts frames by its own clock, and terminals that have joined make no call that would place them.
+   */
+  readonly firstSample?: number;
   /** Each packet whose CRC passed, once, before its frame is reported. */
   readonly onPacket?: (chunk: Readonly<Chunk>, frame: Readonly<FrameReport>) => void;
   readonly onFrame?: (frame: Readonly<FrameReport>) => void;

@@ -44,7 +44,8 @@ test("the tape gives back the newest samples in order, and never a stretch with 
   const chunk = traceOf(777, () => [0, 0]);
   const play = (meanwhile = () => {}) => {
     const heard = [];
-    for (const count of new Tape(memory, air).play([chunk])) {
+    for (const { count, firstSample } of new Tape(memory, air).play([chunk])) {
+      expect(firstSample).toBe(chunk.re[0]);
       heard.push(...chunk.re.subarray(0, count));
       meanwhile();
     }

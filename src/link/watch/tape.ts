@@ -13,10 +13,13 @@ export class Tape {
   private readonly isHeld: Int32Array;
   /** By station: how many samples it has taken without a break. */
   private readonly written: Float64Array;
+  /** How many samples the first station had heard before those. */
+  private readonly skipped: Float64Array;
   private readonly rings: readonly (readonly Iq[])[];
   private readonly capacitySamples: number;
   /** What a block that is under way when the tape is held may still overwrite. */
   private readonly guardSamples: number;
+  private heard = 0;
   private isBroken = true;
 
   constructor(memory: WatchMemory, { layout, sampleRateHz }: Pick<Air, "layout" | "sampleRateHz">) {
@@ -27,7 +30,8 @@ export class Tape {
     this.capacitySamples = Math.floor(Math.min(room, MAX_SECONDS * sampleRateHz + this.guardSamples));
     this.wishes = new Wishes(memory);
     this.isHeld = new Int32Array(tape, 0, 1);
-    this.written = new Float64Array(tape, 8, layout.listeners.length);
+    this.written = new Float64Array(tape, 16, layout.listeners.length);
+    this.skipped = new Float64Array(tape, 8, 1);
     let rails = 0;
     const rail = (): Float32Array =>
       new Float32Array(tape, HEADER_BYTES + 4 * this.capacitySamples * rails++, this.capacitySamples);
@@ -41,12 +45,16 @@ export class Tape {
   }
 
   write(stations: readonly (readonly Iq[])[], counts: Int32Array): void {
-    const { capacitySamples, rings, written } = this;
+    const { capacitySamples, heard, rings, written } = this;
+    this.heard += counts[0];
     if (!this.wishes.isWatched || Atomics.load(this.isHeld, 0) === 1 || capacitySamples < this.guardSamples) {
       this.isBroken = true;
       return;
     }
-    if (this.isBroken) this.clear();
+    if (this.isBroken) {
+      this.clear();
+      this.skipped[0] = heard;
+    }
     this.isBroken = false;
     for (let s = 0; s < rings.length; s++) {
       const at = written[s] % capacitySamples;
@@ -60,13 +68,14 @@ export class Tape {
   }
 
   /**
-   * Holds the tape, and yields it from its oldest sample on: each time it has filled `channels`, the
-   * number of samples. Then the tape starts anew.
+   * Holds the tape, and yields it from its oldest sample on: each time it has filled `channels`, their
+   * place among all that was heard. Then the tape starts anew.
    */
-  *play(channels: readonly Iq[]): Generator<number> {
+  *play(channels: readonly Iq[]): Generator<{ readonly firstSample: number; readonly count: number }> {
     const { capacitySamples } = this;
     Atomics.store(this.isHeld, 0, 1);
     try {
+      const [skipped] = this.skipped;
       const ends = [...this.written];
       const length = Math.min(capacitySamples - this.guardSamples, ...ends);
       const tracks = this.rings.flatMap((rings, s) =>
@@ -80,8 +89,8 @@ export class Tape {
           copyIq(ring, at, channels[channel], 0, untilEnd);
           copyIq(ring, 0, channels[channel], untilEnd, count - untilEnd);
         }
+        yield { firstSample: skipped + tracks[0].first + done, count };
         done += count;
-        yield count;
       }
     } finally {
       Atomics.store(this.isHeld, 0, 0);
