@@ -10,6 +10,8 @@ export interface StreamInfo {
   /** Set for a recording that should state its rate and does not, which no default may hide. */
   readonly lacksRate?: boolean;
   readonly frequencyHz?: number;
+  /** The first sample's place in the stream that a recording was cut from. */
+  readonly firstSample?: number;
   /** The transmitter's setup as a recording carries it: JSON that nobody has validated yet. */
   readonly setup?: unknown;
 }

@@ -48,6 +48,7 @@ export class Metadata {
       channels,
       ...statedRate(this.readSampleRate()),
       frequencyHz: this.readFrequency(),
+      firstSample: this.readFirstSample(),
       setup: this.global[`${EXTENSION}:setup`],
     };
   }
@@ -198,6 +199,11 @@ export class Metadata {
     if (rateHz === undefined || rateHz > 0) return rateHz;
     this.warn(`core:sample_rate is ${rateHz}; it is ignored`);
     return undefined;
+  }
+
+  private readFirstSample(): number | undefined {
+    const index = this.captures.at(0)?.fields["core:global_index"];
+    return typeof index === "number" && Number.isSafeInteger(index) && index > 0 ? index : undefined;
   }
 
   private readFrequency(): number | undefined {

@@ -31,6 +31,8 @@ export function globalOf(datatype: Datatype, info: StreamInfo): Fields {
 
 /** The metadata of a recording with one capture and no annotations. */
 export function metadataText(datatype: Datatype, info: StreamInfo): string {
-  const captures = [{ "core:sample_start": 0, "core:frequency": info.frequencyHz }];
+  const captures = [
+    { "core:sample_start": 0, "core:global_index": info.firstSample, "core:frequency": info.frequencyHz },
+  ];
   return `${JSON.stringify({ global: globalOf(datatype, info), captures, annotations: [] }, null, 2)}\n`;
 }

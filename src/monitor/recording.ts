@@ -37,8 +37,13 @@ export async function saveTape(
   let sink: SampleSink | undefined;
   let samples = 0;
   try {
-    for (const { count } of new Tape(memory, air).play(channels)) {
-      sink ??= openSink(arena, path, {}, { channels: channels.length, sampleRateHz, frequencyHz, setup });
+    for (const { count, firstSample } of new Tape(memory, air).play(channels)) {
+      sink ??= openSink(
+        arena,
+        path,
+        {},
+        { channels: channels.length, sampleRateHz, frequencyHz, firstSample, setup },
+      );
       sink.write(channels, count);
       samples += count;
       await setImmediate();

@@ -113,3 +113,19 @@ test("on a radio only the receive gain and frequency can be set", async () => {
   const duplex = steeringOf({ head: transmit, tail: receive }, { radio, transmitsOnAir: true });
   await expect(duplex.set({ "radio.freq": "917M" })).rejects.toThrow(/valid: radio.gain$/);
 });
+
+test("an uplink that is saved after its terminals have joined can be received", async () => {
+  const link = startCli("link --monitor 0 --profile mccdma-up --set users=2", folder);
+  const { last, until, ask } = await steer(link);
+  await until(() => last.status?.packetsOk > 10);
+  await ask({ type: "save" }); // the next recording begins here
+  const since = last.status.seconds;
+  await until(() => last.status.seconds > since + 0.3);
+  const { recording } = await ask({ type: "save" });
+  link.child.kill("SIGINT");
+  const replayed = lastJson((await runShell(`${recording.commandLine} --json`, folder)).stdout);
+  expect(replayed.framesDetected).toBeGreaterThan(
+    recording.seconds / layoutOf(replayed.setup).frameSeconds - 3,
+  );
+  expect(replayed.packetsOk).toBe(2 * replayed.framesDetected);
+});

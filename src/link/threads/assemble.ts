@@ -74,7 +74,14 @@ async function receiver({ arena, plan, board, ports }: Site, tail: ReceivePlan):
   const { RecordTap } = await import("../record/tap.js");
   const { createListener }: StationFactory = await import(plan.stationsModule ?? "../feedback/listener.js");
   const { setup, sampleRateHz } = plan;
-  const options = { setup, sampleRateHz, hasFeedback: hasWayBack(plan), outlet: await datagramsOf(plan) };
+  const firstSample = plan.head.kind === "samples" ? plan.head.info.firstSample : undefined;
+  const options = {
+    setup,
+    sampleRateHz,
+    firstSample,
+    hasFeedback: hasWayBack(plan),
+    outlet: await datagramsOf(plan),
+  };
   return new ReceiveStage(arena, ports, {
     sampleRateHz,
     outputs: outputsOf(plan, tail, board),

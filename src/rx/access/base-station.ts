@@ -76,6 +76,8 @@ export class BaseStation implements Receiver {
     this.probes = body.probes;
     this.terminals = this.roster.members.map(({ status }) => status);
     this.feedback = this.roster.feedback;
+    if (this.isLed && plan.twoWay && options.firstSample)
+      this.resumeAt(options.firstSample / this.samplesPerChip);
   }
 
   write(antennas: readonly Iq[], count: number): void {
@@ -156,6 +158,14 @@ export class BaseStation implements Receiver {
     if (end < this.beaconDueSample) return;
     const startChips = plan.originChips + this.beaconFrame * plan.frameChips + plan.beaconStartChips;
     roster.sendBeacon(this.beaconFrame++, startChips * this.samplesPerChip);
+  }
+
+  /** Places the frames where the base station that made a recording had them. */
+  private resumeAt(skippedChips: number): void {
+    const { frameChips, originChips } = this.plan;
+    this.frame = Math.max(0, Math.ceil((skippedChips - originChips) / frameChips));
+    this.placedChips = originChips + this.frame * frameChips - skippedChips;
+    this.reader.clock.lockTo(this.frame, this.placedChips, 0);
   }
 
   private hearCall(call: Readonly<Call>, arrivalChips: number, cfoHz: number): void {
