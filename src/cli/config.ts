@@ -8,6 +8,8 @@ const CONFIG_VERSION = 1;
 /** The parser's time grows with the square of the number of keys. */
 const MAX_CONFIG_BYTES = 2 ** 16;
 const MAX_NESTING = 8;
+/** As editors allow in JSON. */
+const COMMENT_LINES = /^ *\/\/.*/gm;
 
 export const EMULATOR_PREFIX = "emulator.";
 
@@ -49,9 +51,13 @@ function isDeeperThan(levels: number, value: unknown): boolean {
 /** JSON is YAML too, so one parser reads both and refuses a key that is given twice. */
 async function parse(path: string, bytes: Uint8Array): Promise<unknown> {
   const yaml = await import("yaml");
-  const text = decodeText(bytes).replace(/\r\n?/g, "\n");
+  // YAML takes neither a no-break space, as pasted from a page, nor a tab as indentation.
+  const text = decodeText(bytes)
+    .replace(/\r\n?/g, "\n")
+    .replace(/[\t\u00a0]/g, " ");
+  if (text.trim() === "") throw new InputError(`${path} is empty; a config file holds keys with values`);
   try {
-    return yaml.parse(text, { logLevel: "error" }) ?? {};
+    return yaml.parse(text.replace(COMMENT_LINES, ""), { logLevel: "error" }) ?? {};
   } catch (error) {
     const [cause] = (error as Error).message.split("\n");
     throw new InputError(`${path} is neither JSON nor YAML: ${oneLine(cause.replace(/:$/, ""))}`);

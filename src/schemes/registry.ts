@@ -22,7 +22,7 @@ export function unknownOrPlugins(kind: string, name: string, valid: readonly str
 }
 
 export function schemeNamed(name: string): Scheme {
-  const scheme = SCHEMES.find((candidate) => candidate.name === String(name).toLowerCase());
+  const scheme = SCHEMES.find((candidate) => candidate.name === name);
   if (scheme !== undefined) return scheme;
   const names = SCHEMES.map((candidate) => candidate.name);
   throw unknownOrPlugins("scheme", name, names);

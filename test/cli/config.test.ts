@@ -24,6 +24,9 @@ test.each([
   ["a byte-order mark", `\ufeff${JSON_TEXT}`],
   ["UTF-16", utf16(`\ufeff${YAML}`)],
   ["UTF-16, big-endian and unmarked", utf16(JSON_TEXT).swap16()],
+  ["a comment in JSON", `// the bench\n${JSON_TEXT}`],
+  ["tabs", YAML.replaceAll("  ", "\t")],
+  ["no-break spaces", YAML.replaceAll(": ", ":\u00a0")],
   ["CRLF", YAML.replaceAll("\n", "\r\n")],
   ["CR", YAML.replaceAll("\n", "\r")],
   ["capitals", YAML.toUpperCase()],
@@ -44,6 +47,7 @@ test("--set wins whatever the letter case, which is also free in a choice", asyn
 test.each([
   ["emulator:\n  carrier: 2,4G", /"2,4G" has a comma/],
   ['{"emulator": {"carrier": 2,4G}}', /comma before "4G"/],
+  [" \n", /is empty/],
   ["spreding: 8", /did you mean spreading/],
   ["profile: narow", /did you mean narrow/],
   ["codes: 8\nCodes: 4", /"Codes" twice/],
