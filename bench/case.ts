@@ -13,6 +13,8 @@ export interface BenchCase {
   readonly name: string;
   /** What `run` counts, in the singular: "sample", "chip", "bit". */
   readonly unit: string;
+  /** One block takes so long that the case runs only when it is asked for by name. */
+  readonly isSlow?: boolean;
   /** Makes the blocks and their input, outside the timed part. */
   prepare(arena: Arena): PreparedCase;
 }

@@ -44,18 +44,18 @@ function measure({ name, unit, prepare }: BenchCase): string {
   const quantilesUs = [0.5, 0.99, 1].map((share) => 1e3 * blocksMs[Math.ceil(share * blocksMs.length) - 1]);
   return row(
     name,
-    `${(units / totalMs / 1e3).toFixed(1)} M${unit}/s`,
+    `${Number((units / totalMs / 1e3).toPrecision(3))} M${unit}/s`,
     ...quantilesUs.map((us) => us.toFixed(1)),
   );
 }
 
 const wanted = process.argv.slice(2).map((word) => word.toLowerCase());
+const isWanted = ({ name, isSlow }: BenchCase): boolean =>
+  wanted.length === 0 ? !isSlow : wanted.some((word) => name.toLowerCase().includes(word));
 const files = readdirSync(new URL(".", import.meta.url)).filter((file) => /(?<!^main)\.js$/.test(file));
 console.log(`${cpus()[0]?.model}, Node ${process.version}, one thread\n`);
 console.log(row("case", "rate", "median µs", "99 % µs", "worst µs"));
 for (const file of files.sort()) {
   const { cases = [] }: { cases?: readonly BenchCase[] } = await import(`./${file}`);
-  for (const benchCase of cases)
-    if (wanted.length === 0 || wanted.some((word) => benchCase.name.toLowerCase().includes(word)))
-      console.log(measure(benchCase));
+  for (const benchCase of cases.filter(isWanted)) console.log(measure(benchCase));
 }

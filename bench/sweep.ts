@@ -1,6 +1,6 @@
 // A sweep's trials in one thread. `node dist/bench/sweep.js` compares pools of one and two threads instead.
 import { pathToFileURL } from "node:url";
-import { PROFILES } from "../src/frame/profiles.js";
+import { DEFAULT_PROFILE, PROFILES } from "../src/frame/profiles.js";
 import { SCHEMES } from "../src/schemes/registry.js";
 import { type Point, pointOf, runPoints, SweepPool } from "../src/sweep/run.js";
 import { EMPTY_TALLY, sumOfTallies, type Tally } from "../src/sweep/tally.js";
@@ -35,6 +35,7 @@ export const cases: readonly BenchCase[] = [
   })),
   ...PROFILES.map(({ name }) => ({
     name: `sweep, waveform, ${name}`,
+    isSlow: name !== DEFAULT_PROFILE,
     unit: "bit",
     prepare(): PreparedCase {
       const point = pointOf({ ...ENDLESS, level: "waveform", profile: name, ebn0Db: 10 });
