@@ -107,9 +107,9 @@ export class ArrayAnalyser {
     const aligned = alignPaths(truePaths, taps, mainTap, chipRateHz);
     const triples = Float32Array.from(aligned.flatMap(({ delaySeconds, re, im }) => [delaySeconds, re, im]));
     return [
-      ...estimated,
       { kind: "truePaths", values: triples },
       { kind: "trueFrequencyResponse", ...across(chipRateHz), values: trueResponseOf(truePaths, chipRateHz) },
+      ...estimated,
     ];
   }
 

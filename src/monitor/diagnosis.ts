@@ -26,7 +26,7 @@ function inputOf({ re, im }: Snapshot["samples"]): "silent" | "clipped" | "usabl
 
 export function diagnose(run: RunDescription, now: Snapshot, progress: Progress): Diagnosis | undefined {
   if (run.command === "tx" || progress.packetsOk > 0) return undefined;
-  const raise = run.hasEmulator ? "raise the SNR" : "raise the receive gain or move the antennas closer";
+  const raise = run.hasEmulator ? "raise the SNR" : "raise the receive gain";
   const say = (step: Diagnosis["step"], text: string): Diagnosis => ({ step, text });
   if (now.mismatch === "newerFormat")
     return say("setup", "Frames arrive in a newer air format: update chipweave.");

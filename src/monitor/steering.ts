@@ -128,7 +128,13 @@ export class Steering implements Helm {
   private async tune(radio: ReceiveControl, values: Values): Promise<void> {
     const changes = applySettings(radioSchema, below(RADIO, values), RADIO);
     await radio.tune(changes);
-    this.radioChanges = { ...this.radioChanges, ...changes };
+    // One stage's gain leaves the others as they were, so the command line needs them all.
+    const { freq, gain } = radio.tuning();
+    this.radioChanges = {
+      ...this.radioChanges,
+      ...("freq" in changes && { freq }),
+      ...("gain" in changes && { gain }),
+    };
   }
 
   private async steerLink(values: Values, rebuilds: boolean): Promise<void> {

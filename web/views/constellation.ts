@@ -27,6 +27,7 @@ export const constellation: ViewKind = {
   create(run, { lifetime, chooseSlot, redraw }) {
     /** Newest first. */
     let packets: Packet[] = [];
+    let arriving: Packet = [];
     let iteration = LAST;
     // A packet that has passed its CRC takes no further iteration, and stays as it was.
     const shown = (): ArrayFrame[] =>
@@ -76,9 +77,9 @@ export const constellation: ViewKind = {
       onArray(array) {
         if (array.kind !== "symbols") return false;
         offerUpTo(array.lastIteration);
-        if (array.seconds === packets[0]?.[0].seconds && array.iteration > packets[0][0].iteration)
-          packets[0].push(array);
-        else packets.unshift([array]);
+        arriving = [...arriving.filter(({ seconds }) => seconds === array.seconds), array];
+        if (array.iteration < array.lastIteration) return false;
+        packets.unshift(arriving.splice(0));
         const most = Math.max(1, Math.floor((2 * MAX_POINTS) / array.values.length));
         packets = packets.filter(([{ seconds }]) => array.seconds - seconds < MAX_AGE_SECONDS).slice(0, most);
         return true;

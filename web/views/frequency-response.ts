@@ -14,13 +14,15 @@ export const frequencyResponse: ViewKind = {
     const y = { label: "Gain over its mean (dB)" };
     const plot = new Plot({ title: "Frequency response", x, y, names: ["estimated", "true"] }, lifetime);
     let estimate: ArrayFrame | undefined;
+    let lastTruth: ArrayFrame | undefined;
     let truth: Float32Array | undefined;
     return {
       element: plot.element,
       onArray(array) {
-        if (array.kind === "trueFrequencyResponse") truth = array.values;
-        else if (array.kind === "frequencyResponse") [estimate, truth] = [array, undefined];
-        else return false;
+        if (array.kind === "trueFrequencyResponse") lastTruth = array;
+        if (array.kind !== "frequencyResponse") return false;
+        estimate = array;
+        truth = lastTruth?.seconds === array.seconds ? lastTruth.values : undefined;
         return true;
       },
       forgetSlot() {

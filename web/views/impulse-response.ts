@@ -42,6 +42,7 @@ export const impulseResponse: ViewKind = {
   create(run, { lifetime }) {
     const chipUs = 1e6 / run.chipRateHz;
     let response: ArrayFrame | undefined;
+    let truth: ArrayFrame | undefined;
     let taps: Tap[] = [];
     let strongest = 1;
     // The main tap hops from path to path as they fade, so the axis only ever widens.
@@ -86,12 +87,12 @@ export const impulseResponse: ViewKind = {
     return {
       element: plot.element,
       onArray(array) {
-        if (array.kind === "truePaths") taps.push(...truePaths(array));
-        else if (array.kind === "impulseResponse") {
-          response = array;
-          taps = estimatedTaps(array);
-          strongest = Math.max(...taps.map(({ re, im }) => re * re + im * im));
-        } else return false;
+        if (array.kind === "truePaths") truth = array;
+        if (array.kind !== "impulseResponse") return false;
+        response = array;
+        taps = estimatedTaps(array);
+        strongest = Math.max(...taps.map(({ re, im }) => re * re + im * im));
+        if (truth?.seconds === array.seconds) taps.push(...truePaths(truth));
         const delays = taps.filter((tap) => levelOf(tap) > NOTABLE_DB).map(({ delayUs }) => delayUs);
         firstUs = Math.min(firstUs, Math.min(...delays) - chipUs);
         lastUs = Math.max(lastUs, Math.max(...delays) + chipUs);
