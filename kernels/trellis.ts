@@ -40,22 +40,36 @@ function survivor(straight: v128, crossing: v128, metric: v128): v128 {
   return i16x8.max_s(i16x8.add_sat_s(straight, metric), i16x8.sub_sat_s(crossing, metric));
 }
 
-/** Writes a bit for each of a group's 16 new states: 1 if it is best reached from `high`. */
-function decide(low: v128, high: v128, metric: v128, out: usize): void {
-  const even = i16x8.gt_s(survivor(low, high, metric), i16x8.add_sat_s(low, metric));
-  const odd = i16x8.gt_s(survivor(high, low, metric), i16x8.sub_sat_s(low, metric));
-  store<u16>(out, i8x16.bitmask(v128.or(i16x8.shr_u(even, 8), i16x8.shl(odd, 8))));
+/** All ones for each even new state that is best reached from `high`. */
+function evenDecisions(low: v128, high: v128, metric: v128): v128 {
+  return i16x8.gt_s(survivor(low, high, metric), i16x8.add_sat_s(low, metric));
 }
 
-/** One group's step, from `row` to `next`. */
-function advanceGroup(metric: v128, row: usize, next: usize, out: usize, group: usize): void {
-  const low = v128.load(row + 16 * group);
-  const high = v128.load(row + 16 * group, 64);
+function oddDecisions(low: v128, high: v128, metric: v128): v128 {
+  return i16x8.gt_s(survivor(high, low, metric), i16x8.sub_sat_s(low, metric));
+}
+
+function storeDecisions(out: usize, first: v128, second: v128): void {
+  store<u16>(out, i8x16.bitmask(i8x16.narrow_i16x8_s(first, second)));
+}
+
+function storeSurvivors(low: v128, high: v128, metric: v128, next: usize): void {
   const even = survivor(low, high, metric);
   const odd = survivor(high, low, metric);
-  decide(low, high, metric, out + 2 * group);
-  v128.store(next + 32 * group, zipLow16(even, odd));
-  v128.store(next + 32 * group, zipHigh16(even, odd), 16);
+  v128.store(next, zipLow16(even, odd));
+  v128.store(next, zipHigh16(even, odd), 16);
+}
+
+/** The step of two of the four groups, from `row` to `next`. */
+function advancePair(metric0: v128, metric1: v128, row: usize, next: usize, out: usize): void {
+  const low0 = v128.load(row);
+  const high0 = v128.load(row, 64);
+  const low1 = v128.load(row, 16);
+  const high1 = v128.load(row, 80);
+  storeSurvivors(low0, high0, metric0, next);
+  storeSurvivors(low1, high1, metric1, next + 32);
+  storeDecisions(out, evenDecisions(low0, high0, metric0), evenDecisions(low1, high1, metric1));
+  storeDecisions(out + 4, oddDecisions(low0, high0, metric0), oddDecisions(low1, high1, metric1));
 }
 
 /** `forward` with `decides` on 64 states, its four groups unrolled. */
@@ -80,14 +94,16 @@ function decideOn64(
     const first = v128.load16_splat(step);
     const second = v128.load16_splat(step, 2);
     const third = outputs === 3 ? v128.load16_splat(step, 4) : first;
-    advanceGroup(signedSum(first, second, third, signs, outputs), row, next, out, 0);
-    advanceGroup(signedSum(first, second, third, signs + SIGN_BYTES, outputs), row, next, out, 1);
-    advanceGroup(signedSum(first, second, third, signs + 2 * SIGN_BYTES, outputs), row, next, out, 2);
-    advanceGroup(signedSum(first, second, third, signs + 3 * SIGN_BYTES, outputs), row, next, out, 3);
+    const metric0 = signedSum(first, second, third, signs, outputs);
+    const metric1 = signedSum(first, second, third, signs + SIGN_BYTES, outputs);
+    advancePair(metric0, metric1, row, next, out);
+    const metric2 = signedSum(first, second, third, signs + 2 * SIGN_BYTES, outputs);
+    const metric3 = signedSum(first, second, third, signs + 3 * SIGN_BYTES, outputs);
+    advancePair(metric2, metric3, row + 32, next + 64, out + 2);
   }
 }
 
-/** Keeps every row or, with `decides`, two rows and a bit a state that tells its predecessor. */
+/** Keeps every row or, with `decides` and one group, two rows and a bit a state that tells its predecessor. */
 function forward(
   llrs: usize,
   signs: usize,
@@ -118,7 +134,8 @@ function forward(
       const metric = branchMetric(llrs + 2 * outputs * t, signs + SIGN_BYTES * group, outputs);
       const even = survivor(low, high, metric);
       const odd = survivor(high, low, metric);
-      if (decides) decide(low, high, metric, decisions + 2 * (groups * t + group));
+      if (decides)
+        storeDecisions(decisions + 2 * t, evenDecisions(low, high, metric), oddDecisions(low, high, metric));
       low = zipLow16(even, odd);
       high = zipHigh16(even, odd);
       v128.store(next + 32 * group, low);
@@ -236,13 +253,18 @@ function backward(
   }
 }
 
-/** `stateBits` is a constant where this is inlined, so that only one shift in the chain is variable. */
+/**
+ * A step's decisions are those of the even states, then those of the odd ones, so a state's place among
+ * them is its number rotated right by one. `stateBits` is a constant where this is inlined.
+ */
 function traceBack(decisions: usize, steps: i32, stretchLog2: i32, bits: usize, stateBits: i32): void {
-  let state: u64 = 0;
+  const top = (stateBits - 1) as u64;
+  let place: u64 = 0;
   for (let t = steps - 1; t >= 0; t--) {
-    store<u8>(bits + (t >> stretchLog2), (state & 1) as u8);
+    store<u8>(bits + (t >> stretchLog2), (place >> top) as u8);
     const word = load<u64>(decisions + (t << (stateBits - 3)));
-    state = (state >> 1) | (((word >> state) & 1) << (stateBits - 1));
+    const kept = ((place >> 1) & ((1 << (top - 1)) - 1)) | ((place & 1) << top);
+    place = kept | (((word >> place) & 1) << (top - 1));
   }
 }
 
