@@ -18,8 +18,14 @@ afterAll(() => browser?.close());
 const eventually = <T>(read: () => T) => expect.poll(read, { timeout: 240_000, interval: 200 });
 const stateOf = (page: Page) => eventually(() => page.getByRole("status").textContent());
 const card = (page: Page, name: string) => page.getByRole("region", { name, exact: true });
-const captionOf = (page: Page, name: string) =>
-  eventually(() => card(page, name).locator(".caption").textContent());
+/** A plot is drawn only while it is on the screen. */
+async function inSight(page: Page, name: string) {
+  await card(page, name).evaluate((section) => section.scrollIntoView({ block: "nearest" }));
+  return card(page, name);
+}
+const captionText = async (page: Page, name: string) =>
+  (await inSight(page, name)).locator(".caption").textContent();
+const captionOf = (page: Page, name: string) => eventually(() => captionText(page, name));
 
 /** A run that is 5 s old and goes on by itself; `changes` go into its later snapshots. */
 async function startRun(description = {}, address = {}) {
@@ -56,19 +62,17 @@ async function open(url: string, options = {}) {
 }
 
 /** Axes and labels are grey, so coloured pixels are data. */
-function colouredPixels(page: Page, name: string): Promise<number> {
-  return card(page, name)
-    .locator("canvas")
-    .evaluate((canvas: HTMLCanvasElement) => {
-      // A copy, without the legend at its top.
-      const context = new OffscreenCanvas(canvas.width, canvas.height).getContext("2d");
-      context.drawImage(canvas, 0, 0);
-      const { data } = context.getImageData(0, 16, canvas.width, canvas.height - 16);
-      let coloured = 0;
-      for (let k = 0; k < data.length; k += 4)
-        if (data[k + 3] > 60 && Math.abs(data[k + 2] - data[k]) > 80) coloured++;
-      return coloured;
-    });
+async function colouredPixels(page: Page, name: string): Promise<number> {
+  return (await inSight(page, name)).locator("canvas").evaluate((canvas: HTMLCanvasElement) => {
+    // A copy, without the legend at its top.
+    const context = new OffscreenCanvas(canvas.width, canvas.height).getContext("2d");
+    context.drawImage(canvas, 0, 0);
+    const { data } = context.getImageData(0, 16, canvas.width, canvas.height - 16);
+    let coloured = 0;
+    for (let k = 0; k < data.length; k += 4)
+      if (data[k + 3] > 60 && Math.abs(data[k + 2] - data[k]) > 80) coloured++;
+    return coloured;
+  });
 }
 
 const overflowOf = (page: Page) =>
@@ -111,6 +115,7 @@ test("it says when lock is lost, updates stop and the run ends, and then joins t
   run.changes = { locked: false, snrDb: null, packets: [] };
   await stateOf(page).toBe("Searching");
   await captionOf(page, "Carrier offset").toBe("–");
+  await inSight(page, "Constellation");
   await eventually(() => card(page, "Constellation").getByRole("img").getAttribute("data-notice")).toMatch(
     /No frame/,
   );
@@ -156,7 +161,7 @@ async function startLink(flags: string, port = "0") {
 }
 
 const numberIn = async (page: Page, name: string) =>
-  Number(/[\d.]+/.exec(await card(page, name).locator(".caption").textContent()) ?? Number.NaN);
+  Number(/[\d.]+/.exec(await captionText(page, name)) ?? Number.NaN);
 
 async function type(page: Page, label: string, text: string) {
   await page.getByLabel(label, { exact: true }).fill(text);
@@ -181,7 +186,6 @@ test("each profile of a real link is drawn, for its last user too", NO_HURRY, as
     );
     const users = card(page, "Users").getByRole("button", { name: /^User/ });
     if ((await users.count()) > 0) await users.last().press("Enter");
-    await page.evaluate(() => scrollTo(0, 0));
     await eventually(() => numberIn(page, "Constellation")).toBeLessThan(70);
     for (const view of ["Spectrum", "Constellation", "Impulse response", "Frequency response"])
       await eventually(() => colouredPixels(page, view)).toBeGreaterThan(10);
