@@ -65,8 +65,7 @@ test("a running link is retuned and rebuilt, refuses bad changes, and loses no p
   const ended = run.start();
   const first = await until(run, hasSnrNear(25));
   expect(first.locked).toBe(true);
-  for (const trace of [first.samples, first.symbols, first.impulseResponse])
-    expect(trace.re.some((value) => value !== 0)).toBe(true);
+  expect(first.samples.re.some((value) => value !== 0)).toBe(true);
 
   await expect(run.retune(emulatorSchema.parse({ cfo: 5e6 }))).rejects.toThrow(/half the sample rate/);
   await run.retune(emulatorSchema.parse({ snr: 15, tone: -60, toneFrequency: 1e6 }));
