@@ -94,6 +94,12 @@ function offsetFor({ frequenciesHz }: DirectionLimits, rateHz: number, request: 
   return [clearHz, -clearHz].find((hz) => isWithin(frequenciesHz, frequencyHz - hz)) ?? 0;
 }
 
+/** The margin is given up where it would let neighbours alias in. */
+function filterFor({ filtersHz }: DirectionLimits, rateHz: number, passbandHz: number): number | undefined {
+  const roomy = ceilInto(filtersHz, Math.round(FILTER_MARGIN * passbandHz));
+  return roomy !== undefined && roomy > rateHz ? ceilInto(filtersHz, Math.round(passbandHz)) : roomy;
+}
+
 function checkFrequency(radio: RadioLimits, direction: Direction, hz: number, offsetHz: number): void {
   const { frequenciesHz } = limitsFor(radio, direction);
   if (isWithin(frequenciesHz, hz) && isWithin(frequenciesHz, hz - offsetHz)) return;
@@ -133,7 +139,6 @@ export function settingsFor(
   const rateHz = rateFor(radio, limits, request);
   const offsetHz = offsetFor(limits, rateHz, request);
   checkFrequency(radio, direction, frequencyHz, offsetHz);
-  const passbandHz = Math.min(rateHz, FILTER_MARGIN * (bandwidthHz + 2 * Math.abs(offsetHz)));
   return {
     direction,
     channels,
@@ -143,7 +148,7 @@ export function settingsFor(
     frequencyHz,
     bandwidthHz,
     offsetHz,
-    filterHz: ceilInto(limits.filtersHz, Math.round(passbandHz)),
+    filterHz: filterFor(limits, rateHz, bandwidthHz + 2 * Math.abs(offsetHz)),
     gains: gainsFor(radio, direction, request.gain),
     antenna: chosen(`${hardware} has no ${direction} antenna`, request.antenna, limits.antennas),
     biasTee,
