@@ -140,7 +140,7 @@ export const EXPERIMENTS: readonly PicExperiment[] = [
   }),
   {
     kind: "rates",
-    name: "beyond",
+    name: "overload-beyond",
     title: "How many users each receiver carries",
     caption:
       "5 chips a bit with any codes, 4 antennas, block fading, 8 dB and 5 rounds. soft-pic and wl-turbo are not the paper's.",
