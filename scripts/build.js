@@ -21,5 +21,6 @@ if (textOf(STAMP) !== digest) {
   if (status !== 0) process.exit(status ?? 1);
   for (const asset of filesBelow(["web"]).filter((path) => !path.endsWith(".ts")))
     cpSync(join(root, asset), join(root, "dist", asset));
+  await import("./bundle.js");
   writeFileSync(join(root, STAMP), digest);
 }

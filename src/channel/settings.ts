@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { InputError } from "../common/errors.js";
 import { choice, type Range, real, whole } from "../common/parameters.js";
 import { BACKOFF_OFF_DB, CHANNEL_NAMES, TONE_OFF_DB } from "./models.js";

@@ -1,6 +1,6 @@
 // Builders for parameter schemas. A parameter's range, default and meaning are declared once, here;
 // the command line, config files, the docs and the monitor's controls all read them from the schema.
-import { z } from "zod";
+import * as z from "zod";
 
 export interface Range {
   readonly min: number;

@@ -1,5 +1,5 @@
 // Turns settings as people write them, on a command line or in a file, into the values of a schema.
-import type { z } from "zod";
+import type * as z from "zod";
 import { InputError } from "./errors.js";
 import type { ParameterSchema } from "./parameters.js";
 import { parseQuantity } from "./quantity.js";

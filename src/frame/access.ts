@@ -2,7 +2,7 @@
 //   call slot | gap | sounding | gap | the waveform's body | guard
 // A waveform describes its body in an `AccessShape`, and gives src/tx/access.ts a `BodyModulator` and
 // src/rx/access/base-station.ts a `BodyReceiver`. Timing, carrier, power and packets are handled there.
-import { z } from "zod";
+import * as z from "zod";
 import { InputError } from "../common/errors.js";
 import { choice, real, whole } from "../common/parameters.js";
 import { nextPowerOfTwo, powerFromDb } from "../common/units.js";

@@ -1,6 +1,6 @@
 // The body of the array uplink: segments of spread data, each with a run of pilots in its middle, all
 // under one scrambling sequence that the terminals share. The access layer supplies the rest of the frame.
-import { z } from "zod";
+import * as z from "zod";
 import { InputError } from "../common/errors.js";
 import { choice, powerOfTwo, whole } from "../common/parameters.js";
 import type { Arena, Iq } from "../dsp/arena.js";

@@ -1,6 +1,6 @@
 // The multicarrier downlink's frame:   preamble | head: antenna pilots and header | data with stream pilots.
 // Places count in chips from the preamble's first chip.
-import { z } from "zod";
+import * as z from "zod";
 import { InputError } from "../common/errors.js";
 import { choice, powerOfTwo, real, whole } from "../common/parameters.js";
 import { powerFromDb } from "../common/units.js";

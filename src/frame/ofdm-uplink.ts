@@ -1,6 +1,6 @@
 // The body of the multicarrier uplink: segments of data symbols, each with pilot symbols in its middle.
 // In those, every terminal has a comb of subcarriers to itself. The access layer supplies the rest of the frame.
-import { z } from "zod";
+import * as z from "zod";
 import { InputError } from "../common/errors.js";
 import { whole } from "../common/parameters.js";
 import { nextPowerOfTwo } from "../common/units.js";

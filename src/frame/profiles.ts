@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { InputError } from "../common/errors.js";
 import type { ParameterSchema } from "../common/parameters.js";
 import { applySettings } from "../common/settings.js";

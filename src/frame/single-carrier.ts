@@ -1,5 +1,5 @@
 // The single-carrier frame, in chips: chirp | sync sequence | header | the scheme's payload | guard.
-import { z } from "zod";
+import * as z from "zod";
 import { InputError } from "../common/errors.js";
 import { powerOfTwo, real, whole } from "../common/parameters.js";
 import { powerFromDb } from "../common/units.js";

@@ -1,5 +1,5 @@
 // Which keys of a run can be changed while it runs. None that reaches a real transmitter is among them.
-import { z } from "zod";
+import * as z from "zod";
 import { emulatorSchema } from "../channel/settings.js";
 import { choice, type ParameterSchema } from "../common/parameters.js";
 import { DEFAULT_PROFILE, PROFILES, schemaOf } from "../frame/profiles.js";

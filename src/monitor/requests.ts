@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { Request, RequestId } from "./protocol.js";
 
 const MAX_ID_CHARACTERS = 64;

@@ -1,5 +1,5 @@
 // The argument of a plug-in's function: all that it needs, so that it imports nothing.
-import { z } from "zod";
+import * as z from "zod";
 import { InputError } from "../common/errors.js";
 import { choice, real, whole } from "../common/parameters.js";
 import { applySettings, quote } from "../common/settings.js";

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { z } from "zod";
+import * as z from "zod";
 import { choice, powerOfTwo, real } from "../../src/common/parameters.js";
 import { applySettings } from "../../src/common/settings.js";
 

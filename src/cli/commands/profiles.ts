@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { z } from "zod";
+import * as z from "zod";
 import { emulatorSchema } from "../../channel/settings.js";
 import type { ParameterSchema } from "../../common/parameters.js";
 import { formatQuantity } from "../../common/quantity.js";

@@ -47,7 +47,9 @@ async function datagramsOf({ feedback }: RunPlan): Promise<FeedbackDatagrams | u
 async function transmitter({ arena, plan, board, ports }: Site, head: TransmitPlan): Promise<Stage> {
   const { TransmitStage } = await import("../stages/transmit.js");
   const { inputsOf } = await import("../payload/streams.js");
-  const { createSender }: StationFactory = await import(plan.stationsModule ?? "../feedback/sender.js");
+  const { createSender }: StationFactory = await (plan.stationsModule
+    ? import(plan.stationsModule)
+    : import("../feedback/sender.js"));
   const { setup, layout, sampleRateHz, channel, feedback } = plan;
   const payloads = inputsOf(plan, head, board);
   const options = { setup, sampleRateHz, runId: head.runId, payloads, frames: framesToSend(plan) };
@@ -72,7 +74,9 @@ async function receiver({ arena, plan, board, ports }: Site, tail: ReceivePlan):
   const { ReceiveStage } = await import("../stages/receive.js");
   const { outputsOf } = await import("../payload/streams.js");
   const { RecordTap } = await import("../record/tap.js");
-  const { createListener }: StationFactory = await import(plan.stationsModule ?? "../feedback/listener.js");
+  const { createListener }: StationFactory = await (plan.stationsModule
+    ? import(plan.stationsModule)
+    : import("../feedback/listener.js"));
   const { setup, sampleRateHz } = plan;
   const firstSample = plan.head.kind === "samples" ? plan.head.info.firstSample : undefined;
   const options = {

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { InputError } from "../../common/errors.js";
 import { choice, powerOfTwo, real, whole } from "../../common/parameters.js";
 import { roundUp } from "../../common/units.js";

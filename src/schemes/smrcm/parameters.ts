@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { InputError } from "../../common/errors.js";
 import { choice, real, whole } from "../../common/parameters.js";
 import type { ChipFormat } from "../chips.js";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { choice, real, whole } from "../../common/parameters.js";
 import { roundUp } from "../../common/units.js";
 import { type TurboCode, turboCodedBits } from "../../fec/turbo.js";
