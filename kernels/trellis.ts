@@ -9,6 +9,8 @@ import { highHalves, zipHigh, zipLow } from "./lib/lanes";
 
 const SIGN_BYTES: usize = 48;
 const IMPOSSIBLE: i16 = -32768;
+/** A branch is worth at most 1024, so six steps neither make up for this nor take it out of range. */
+const OUT_OF_REACH: i16 = -16384;
 
 function zipLow16(a: v128, b: v128): v128 {
   return v128.shuffle<i16>(a, b, 0, 8, 1, 9, 2, 10, 3, 11);
@@ -30,8 +32,8 @@ function branchMetric(llrs: usize, signs: usize, outputs: i32): v128 {
 }
 
 /** A row in which only state 0 is possible. */
-function pinToStateZero(row: usize, groups: usize, metric: i16): void {
-  for (let at: usize = 0; at < 32 * groups; at += 16) v128.store(row + at, i16x8.splat(IMPOSSIBLE));
+function pinToStateZero(row: usize, groups: usize, metric: i16, others: i16 = IMPOSSIBLE): void {
+  for (let at: usize = 0; at < 32 * groups; at += 16) v128.store(row + at, i16x8.splat(others));
   store<i16>(row, metric);
 }
 
@@ -53,41 +55,33 @@ function storeDecisions(out: usize, first: v128, second: v128): void {
   store<u16>(out, i8x16.bitmask(i8x16.narrow_i16x8_s(first, second)));
 }
 
-function storeSurvivors(low: v128, high: v128, metric: v128, next: usize): void {
-  const even = survivor(low, high, metric);
-  const odd = survivor(high, low, metric);
-  v128.store(next, zipLow16(even, odd));
-  v128.store(next, zipHigh16(even, odd), 16);
+/** `survivor` for metrics that stay far from the ends of their range, where plain sums are faster. */
+function better(straight: v128, crossing: v128, metric: v128): v128 {
+  return i16x8.max_s(i16x8.add(straight, metric), i16x8.sub(crossing, metric));
 }
 
-/** The step of two of the four groups, from `row` to `next`. */
-function advancePair(metric0: v128, metric1: v128, row: usize, next: usize, out: usize): void {
-  const low0 = v128.load(row);
-  const high0 = v128.load(row, 64);
-  const low1 = v128.load(row, 16);
-  const high1 = v128.load(row, 80);
-  storeSurvivors(low0, high0, metric0, next);
-  storeSurvivors(low1, high1, metric1, next + 32);
-  storeDecisions(out, evenDecisions(low0, high0, metric0), evenDecisions(low1, high1, metric1));
-  storeDecisions(out + 4, oddDecisions(low0, high0, metric0), oddDecisions(low1, high1, metric1));
-}
-
-/** `forward` with `decides` on 64 states, its four groups unrolled. */
-function decideOn64(
-  llrs: usize,
-  signs: usize,
-  steps: i32,
-  rows: usize,
-  decisions: usize,
-  outputs: i32,
-): void {
-  pinToStateZero(rows, 4, 0);
+/** `forward` with `decides` on 64 states, its four groups unrolled and their metrics in registers. */
+function decideOn64(llrs: usize, signs: usize, steps: i32, decisions: usize, outputs: i32): void {
+  const far = i16x8.splat(OUT_OF_REACH);
+  let low0 = i16x8.replace_lane(far, 0, 0);
+  let low1 = far;
+  let low2 = far;
+  let low3 = far;
+  let high0 = far;
+  let high1 = far;
+  let high2 = far;
+  let high3 = far;
   for (let t = 0; t < steps; t++) {
-    const row = rows + 128 * (t & 1);
-    const next = rows + 128 * (~t & 1);
     if ((t & 7) === 0) {
-      const offset = v128.load16_splat(row);
-      for (let at = row; at < row + 128; at += 16) v128.store(at, i16x8.sub_sat_s(v128.load(at), offset));
+      const offset = v128.shuffle<i16>(low0, low0, 0, 0, 0, 0, 0, 0, 0, 0);
+      low0 = i16x8.sub(low0, offset);
+      low1 = i16x8.sub(low1, offset);
+      low2 = i16x8.sub(low2, offset);
+      low3 = i16x8.sub(low3, offset);
+      high0 = i16x8.sub(high0, offset);
+      high1 = i16x8.sub(high1, offset);
+      high2 = i16x8.sub(high2, offset);
+      high3 = i16x8.sub(high3, offset);
     }
     const step = llrs + 2 * outputs * t;
     const out = decisions + 8 * t;
@@ -95,11 +89,45 @@ function decideOn64(
     const second = v128.load16_splat(step, 2);
     const third = outputs === 3 ? v128.load16_splat(step, 4) : first;
     const metric0 = signedSum(first, second, third, signs, outputs);
+    const even0 = better(low0, high0, metric0);
+    const odd0 = better(high0, low0, metric0);
     const metric1 = signedSum(first, second, third, signs + SIGN_BYTES, outputs);
-    advancePair(metric0, metric1, row, next, out);
+    const even1 = better(low1, high1, metric1);
+    const odd1 = better(high1, low1, metric1);
+    storeDecisions(
+      out,
+      i16x8.gt_s(even0, i16x8.add(low0, metric0)),
+      i16x8.gt_s(even1, i16x8.add(low1, metric1)),
+    );
+    storeDecisions(
+      out + 4,
+      i16x8.gt_s(odd0, i16x8.sub(low0, metric0)),
+      i16x8.gt_s(odd1, i16x8.sub(low1, metric1)),
+    );
     const metric2 = signedSum(first, second, third, signs + 2 * SIGN_BYTES, outputs);
+    const even2 = better(low2, high2, metric2);
+    const odd2 = better(high2, low2, metric2);
     const metric3 = signedSum(first, second, third, signs + 3 * SIGN_BYTES, outputs);
-    advancePair(metric2, metric3, row + 32, next + 64, out + 2);
+    const even3 = better(low3, high3, metric3);
+    const odd3 = better(high3, low3, metric3);
+    storeDecisions(
+      out + 2,
+      i16x8.gt_s(even2, i16x8.add(low2, metric2)),
+      i16x8.gt_s(even3, i16x8.add(low3, metric3)),
+    );
+    storeDecisions(
+      out + 6,
+      i16x8.gt_s(odd2, i16x8.sub(low2, metric2)),
+      i16x8.gt_s(odd3, i16x8.sub(low3, metric3)),
+    );
+    low0 = zipLow16(even0, odd0);
+    low1 = zipHigh16(even0, odd0);
+    low2 = zipLow16(even1, odd1);
+    low3 = zipHigh16(even1, odd1);
+    high0 = zipLow16(even2, odd2);
+    high1 = zipHigh16(even2, odd2);
+    high2 = zipLow16(even3, odd3);
+    high3 = zipHigh16(even3, odd3);
   }
 }
 
@@ -264,7 +292,7 @@ function traceBack(decisions: usize, steps: i32, stretchLog2: i32, bits: usize, 
     store<u8>(bits + (t >> stretchLog2), (place >> top) as u8);
     const word = load<u64>(decisions + (t << (stateBits - 3)));
     const kept = ((place >> 1) & ((1 << (top - 1)) - 1)) | ((place & 1) << top);
-    place = kept | (((word >> place) & 1) << (top - 1));
+    place = kept | (rotr<u64>(rotl<u64>(word, top - 1), place) & (1 << (top - 1)));
   }
 }
 
@@ -285,8 +313,8 @@ export function viterbi(
 ): void {
   if (states === 16 && outputs === 2) forward(llrs, signs, steps, rows, decisions, true, 1, 2);
   else if (states === 16) forward(llrs, signs, steps, rows, decisions, true, 1, 3);
-  else if (outputs === 2) decideOn64(llrs, signs, steps, rows, decisions, 2);
-  else decideOn64(llrs, signs, steps, rows, decisions, 3);
+  else if (outputs === 2) decideOn64(llrs, signs, steps, decisions, 2);
+  else decideOn64(llrs, signs, steps, decisions, 3);
 
   if (states === 16) traceBack(decisions, steps, stretchLog2, bits, 4);
   else traceBack(decisions, steps, 0, bits, 6);
