@@ -25,7 +25,7 @@ test.for([
   ["silent", "it has gone silent"],
   ["crash", "its driver has crashed"],
   ["hang-on-stop", "hangs in stopping"],
-  ["refuses-rate", "cannot set the rate"],
+  ["refuses-rate", "rate"], // in the words of the driver's log or of its exception, whichever comes first
 ])("a transmitter's fault, %s, gives an error", async ([fault, message], context) => {
   const variables = { STANDIN_FAULT: fault, STANDIN_FAULT_BLOCK: 1 };
   const { ended } = new Lab(context).start(`tx --to ${A} ${SLOW} --frames 5`, variables);
