@@ -72,16 +72,21 @@ async function pauses(): Promise<void> {
   const collections = run.lines.map((line) => /^\[(\S+)\] .* MB, ([\d.]+) \//.exec(line));
   const mainThread = collections.find(Boolean)?.[1]; // it collects before any other exists
   const start = run.lines.findIndex((line) => line.includes("the stages are ready"));
-  if (start < 0 || mainThread === undefined) throw new Error("the log does not show when streaming began");
+  const end = run.lines.findIndex((line) => line.includes("last frame arrived"));
+  if (start < 0 || end < 0 || mainThread === undefined)
+    throw new Error("the log does not show when streaming began and ended");
   const pausesMs = collections
-    .slice(start)
-    .flatMap((match) => (match && match[1] !== mainThread ? Number(match[2]) : []));
-  const longest = Math.max(0, ...pausesMs);
+    .slice(start, end)
+    .flatMap((match) => (match && match[1] !== mainThread ? Number(match[2]) : []))
+    .sort((a, b) => b - a);
+  const [longest = 0] = pausesMs;
+  const median = pausesMs[pausesMs.length >> 1] ?? 0;
+  const tooLong = pausesMs.filter((ms) => ms > 2).length;
   printRow(
     `Longest garbage collection in a signal thread, in ${STREAMING_SECONDS} s`,
-    `${longest.toFixed(2)} ms, of ${pausesMs.length}; ${summaryOf(run).overruns} overruns`,
+    `${longest.toFixed(1)} ms; median ${median.toFixed(1)} ms, ${tooLong} of ${pausesMs.length} over 2 ms; ${summaryOf(run).overruns} overruns`,
     "2 ms or less",
-    longest <= 2,
+    tooLong === 0,
   );
 }
 
