@@ -4,7 +4,8 @@ export default defineConfig({
   test: {
     include: ["test/**/*.test.ts"],
     exclude: ["test/reference/**"],
-    maxWorkers: "100%",
+    // Many tests wait for a child process or for a stand-in radio.
+    maxWorkers: "150%",
     setupFiles: ["test/support/seed.ts"],
     // Only a guard against hangs: no test measures time.
     testTimeout: 300_000,
