@@ -1,3 +1,4 @@
+import { availableParallelism } from "node:os";
 import { defineConfig } from "vitest/config";
 
 export default defineConfig({
@@ -5,7 +6,7 @@ export default defineConfig({
     include: ["test/**/*.test.ts"],
     exclude: ["test/reference/**"],
     // Many tests wait for a child process or for a stand-in radio.
-    maxWorkers: "150%",
+    maxWorkers: availableParallelism() + 1,
     setupFiles: ["test/support/seed.ts"],
     // Only a guard against hangs: no test measures time.
     testTimeout: 300_000,
