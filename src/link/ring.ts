@@ -80,6 +80,8 @@ export function createRingMemory(shape: BlockShape): RingMemory {
 /** A queue of blocks from one producer to one consumer, in one thread or two. No call waits or wakes. */
 export class Ring {
   readonly shape: BlockShape;
+  /** Set where the producer may be waiting for the room that this consumer has made. Whoever wakes it clears this. */
+  hasMadeRoom = false;
   private readonly power: Float64Array;
   private readonly state: Int32Array;
   private readonly slots: readonly Slot[];
@@ -141,6 +143,7 @@ export class Ring {
     if (this.blocks === 0) return false;
     copySlot(this.slots[Atomics.load(this.state, POPPED) & (RING_SLOTS - 1)], block);
     Atomics.add(this.state, POPPED, 1);
+    this.hasMadeRoom ||= this.blocks >= RING_SLOTS - 1;
     return true;
   }
 
@@ -151,5 +154,6 @@ export class Ring {
 
   abandon(): void {
     Atomics.store(this.state, ABANDONED, 1);
+    this.hasMadeRoom = true;
   }
 }

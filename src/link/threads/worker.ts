@@ -3,7 +3,6 @@ import { type MessagePort, parentPort, receiveMessageOnPort } from "node:worker_
 import { Arena } from "../../dsp/arena.js";
 import { loadInheritedPlugins } from "../../plugins/load.js";
 import { isOnAir } from "../plan.js";
-import { RING_SLOTS } from "../ring.js";
 import type { Stage } from "../stages/stage.js";
 import { previousStage } from "../wiring.js";
 import { assemble } from "./assemble.js";
@@ -76,8 +75,11 @@ function stepToEnd(job: Job): void {
     board.endWork(index);
     // Outside the timed part: a woken thread may take this core, which is not this stage's load.
     board.wake((index + 1) % wiring.stages.length);
-    const mayHaveBeenFull = (stage.ports.input?.blocks ?? 0) >= RING_SLOTS - 1;
-    if (mayHaveBeenFull) board.wake(previousStage(wiring, index));
+    const { input } = stage.ports;
+    if (input?.hasMadeRoom) {
+      input.hasMadeRoom = false;
+      board.wake(previousStage(wiring, index));
+    }
   }
 }
 
