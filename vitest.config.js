@@ -1,12 +1,21 @@
-import { availableParallelism } from "node:os";
 import { defineConfig } from "vitest/config";
+import { BaseSequencer } from "vitest/node";
+
+/** The radios' files are short but slow. Left to the end, as short files are, they would run alone. */
+class RadiosFirst extends BaseSequencer {
+  /** @type {BaseSequencer["sort"]} */
+  async sort(files) {
+    const isRadio = (file) => Number(file.moduleId.includes("/soapy/"));
+    return (await super.sort(files)).sort((a, b) => isRadio(b) - isRadio(a));
+  }
+}
 
 export default defineConfig({
   test: {
     include: ["test/**/*.test.ts"],
     exclude: ["test/reference/**"],
-    // Many tests wait for a child process or for a stand-in radio.
-    maxWorkers: availableParallelism() + 1,
+    maxWorkers: "100%",
+    sequence: { sequencer: RadiosFirst },
     setupFiles: ["test/support/seed.ts"],
     // Only a guard against hangs: no test measures time.
     testTimeout: 300_000,
