@@ -34,10 +34,14 @@ test.for([
 
 test("an overflow is counted and marked, and reception goes on", async (context) => {
   const lab = new Lab(context);
-  const line = `link --to ${A} --from ${B} ${SLOW} --no-monitor --frames 20 --record r --record-format cs8`;
-  const result = await lab.result(line, { STANDIN_FAULT: "overflow", STANDIN_FAULT_BLOCK: 0 });
+  const line = `link --to ${A} --from ${B} ${SLOW} --no-monitor --frames 60 --record r --record-format cs8`;
+  // After the first blocks, since a loss before the recording begins is no gap in it.
+  const result = await lab.result(line, { STANDIN_FAULT: "overflow", STANDIN_FAULT_BLOCK: 2 });
   expect(result.radios[1].gaps).toBeGreaterThan(0);
-  expect(result).toMatchObject({ overruns: result.radios[1].gaps, packetsOk: 20 });
+  expect(result.overruns).toBe(result.radios[1].gaps);
+  // The two blocks before the overflow hold 18 frames at most. It may cost one block, and the frames at its ends.
+  expect(result.packetsOk).toBeGreaterThanOrEqual(60 - 11);
+  expect(result.packetsOk).toBeLessThanOrEqual(60);
   expect(readFileSync(lab.path("r.sigmf-meta"), "utf8")).toContain('"overflow"');
 });
 
