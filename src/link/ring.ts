@@ -1,3 +1,4 @@
+import { roundUp } from "../common/units.js";
 import type { Arena, Iq } from "../dsp/arena.js";
 
 /** A power of two, so that slot numbers stay right when the 32-bit block counts wrap. */
@@ -9,6 +10,8 @@ const CLOSED = 2;
 const ABANDONED = 3;
 const STATE_WORDS = 4;
 const WORD_BYTES = 4;
+/** V8 copies shared memory byte by byte unless both ends are aligned. */
+const ALIGN_BYTES = 64;
 
 export interface BlockShape {
   /** The antennas of each station. */
@@ -71,9 +74,14 @@ function antennaCount({ antennas }: BlockShape): number {
   return antennas.reduce((sum, count) => sum + count, 0);
 }
 
+function alignedBytes(words: number): number {
+  return roundUp(words * WORD_BYTES, ALIGN_BYTES);
+}
+
 export function createRingMemory(shape: BlockShape): RingMemory {
-  const slotWords = 1 + shape.antennas.length + 2 * antennaCount(shape) * shape.capacitySamples;
-  const bytes = Float64Array.BYTES_PER_ELEMENT + (STATE_WORDS + RING_SLOTS * slotWords) * WORD_BYTES;
+  const railsBytes = 2 * antennaCount(shape) * alignedBytes(shape.capacitySamples);
+  const slotBytes = alignedBytes(shape.antennas.length) + alignedBytes(1) + railsBytes;
+  const bytes = ALIGN_BYTES + alignedBytes(STATE_WORDS) + RING_SLOTS * slotBytes;
   return { ...shape, buffer: new SharedArrayBuffer(bytes) };
 }
 
@@ -90,10 +98,10 @@ export class Ring {
     const { buffer, antennas, capacitySamples } = memory;
     this.shape = memory;
     this.power = new Float64Array(buffer, 0, 1);
-    let endBytes = this.power.byteLength;
+    let endBytes = ALIGN_BYTES;
     const place = (words: number): number => {
-      endBytes += words * WORD_BYTES;
-      return endBytes - words * WORD_BYTES;
+      endBytes += alignedBytes(words);
+      return endBytes - alignedBytes(words);
     };
     const rail = (): Float32Array => new Float32Array(buffer, place(capacitySamples), capacitySamples);
     this.state = new Int32Array(buffer, place(STATE_WORDS), STATE_WORDS);
