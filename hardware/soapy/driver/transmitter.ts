@@ -16,6 +16,8 @@ const WAIT_MS = 20;
 const BRIEF_WAIT_MS = 2;
 /** A transmitter that is given nothing for this long is switched off until there is more. */
 const STARVED_MS = 1000;
+/** A driver's own queue starts empty. Up to this much silence fills it while a late block does no harm. */
+const LEAD_SECONDS = 0.02;
 /** Silence after a burst, to push it through a driver that is not known. */
 const PADDING_SECONDS = 0.05;
 /** How long such a driver gets to say that the burst has left. */
@@ -73,6 +75,8 @@ export class Transmitter {
     const { queue, stream } = this;
     stream.start();
     this.onEvent("bursts");
+    const leadBlocks = Math.floor((LEAD_SECONDS * stream.settings.rateHz) / stream.blockSamples);
+    for (let n = Math.min(leadBlocks, stream.driverBlocks); n > 0; n--) this.write(this.silence, 0);
     let hasEnded = false;
     for (let isFirst = true; !hasEnded && this.awaitPacket(); isFirst = false) {
       if (!queue.at(0).has(EMPTY)) {
