@@ -5,11 +5,13 @@ import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
+import type { Page } from "playwright-core";
 import { WebSocket } from "ws";
 import type { Hello, ServerMessage, Status } from "../src/monitor/protocol.js";
 
 const EXECUTABLE = fileURLToPath(new URL("../../bin/chipweave.js", import.meta.url));
 const CLIENTS = 50;
+const COST_TURNS = 15;
 /** Long enough to fill the tape. */
 const WARM_UP_SECONDS = 7;
 /** The page's history grows for this long. */
@@ -67,7 +69,23 @@ async function latestStatus(link: Link): Promise<Status> {
   return history[history.length - 1];
 }
 
-async function measurePage(link: Link, seconds: number, idleCores: number): Promise<void> {
+/** Open and closed in turns, since a machine's speed drifts by more than the page costs. */
+async function measureCost(link: Link, page: Page, seconds: number): Promise<void> {
+  const coresAt = async (url: string): Promise<number> => {
+    await page.goto(url);
+    await sleep(1000);
+    return coresOver(link, seconds / (2 * COST_TURNS));
+  };
+  const costs: number[] = [];
+  while (costs.length < COST_TURNS) {
+    const closed = await coresAt("about:blank");
+    costs.push((await coresAt(link.url)) - closed);
+  }
+  const cost = 100 * costs.sort((a, b) => a - b)[COST_TURNS >> 1];
+  report("One page's cost to the link", `median ${cost.toFixed(1)} % of a core`, "under 5 %", cost < 5);
+}
+
+async function measurePage(link: Link, seconds: number): Promise<void> {
   const { chromium } = await import("playwright-core");
   const executablePath = process.env.CHROMIUM ?? "/usr/bin/chromium";
   const browser = await chromium.launch({ executablePath, args: ["--disable-background-networking"] });
@@ -86,16 +104,9 @@ async function measurePage(link: Link, seconds: number, idleCores: number): Prom
     await page.goto(link.url);
     await sleep(1000 * Math.min(HISTORY_SECONDS, Math.max(seconds, WARM_UP_SECONDS)));
     const [firstMib, firstSeconds] = [await heapMib(), await pageSeconds()];
-    const cores = await coresOver(link, seconds);
+    await sleep(1000 * seconds);
     const pageCores = ((await pageSeconds()) - firstSeconds) / seconds;
     const lastMib = await heapMib();
-    const cost = 100 * (cores - idleCores);
-    report(
-      "One page's cost to the link",
-      `${cost.toFixed(1)} % of a core, on ${(100 * idleCores).toFixed(0)} %`,
-      "under 5 %",
-      cost < 5,
-    );
     report("The page's own process", `${(100 * pageCores).toFixed(0)} % of a core`, "");
     const isFlat = seconds < HISTORY_SECONDS ? undefined : lastMib - firstMib < 1;
     report(
@@ -104,6 +115,7 @@ async function measurePage(link: Link, seconds: number, idleCores: number): Prom
       "within 1 MiB",
       isFlat,
     );
+    await measureCost(link, page, seconds / 5);
   } finally {
     await browser.close();
   }
@@ -182,7 +194,7 @@ async function main(seconds: number, profile: string): Promise<void> {
     });
     const link = { pid: child.pid as number, url };
     await sleep(1000 * WARM_UP_SECONDS);
-    await measurePage(link, seconds, await coresOver(link, seconds / 5));
+    await measurePage(link, seconds);
     await measureCrowd(link, seconds / 5);
     await measureControl(link, "emulator.snr", [15, 20]);
     await measureControl(link, "profile", [profile]);
