@@ -1,7 +1,7 @@
 // The filter of polyphase.ts for a step very close to ½, 1 or 2, where long runs of outputs share one row
 // of the bank. Lanes then run along the output. Step 2 first parts the even samples from the odd ones, and
 // step ½ is two streams of step 1, which are merged at the end.
-import { loadAt, mulAdd, storeAt, storeWithin, zipHigh, zipLow } from "./lib/lanes";
+import { loadAt, mulAdd, storeAt, storeWithin, sumOfProducts, zipHigh, zipLow } from "./lib/lanes";
 
 const ONE: f64 = 4294967296.0; // positions are fixed-point numbers with 32 bits of fraction
 /** Outputs of one stream in one pass over the scratch, which is eight planes of 720 elements. */
@@ -28,52 +28,48 @@ function merge(even: usize, odd: usize, out: usize, count: i32): void {
 }
 
 /**
- * `count` outputs of one row, twelve at a time (sixteen would spill registers), to the plane `out` and the
- * next. With `parts` 2 the even taps read from `x`, and the odd ones from `oddX`. Im lies `toIm` after re.
+ * `count` outputs of one row and one rail, sixteen at a time (more would spill registers). With `parts` 2 the
+ * even taps read from `x`, and the odd ones from `oddX`.
  */
-function filterRun(
-  x: usize,
-  oddX: usize,
-  toIm: usize,
-  parts: i32,
-  row: usize,
-  taps: i32,
-  out: usize,
-  count: i32,
-): void {
-  const rowEnd = row + ((taps as usize) << 2);
-  const tapBytes = (parts as usize) << 2;
-  for (let at: usize = 0; at < (count as usize) << 2; at += 48) {
-    let re0 = f32x4.splat(0);
-    let re1 = re0;
-    let re2 = re0;
-    let im0 = re0;
-    let im1 = re0;
-    let im2 = re0;
+function filterRun(x: usize, oddX: usize, parts: i32, row: usize, taps: i32, out: usize, count: i32): void {
+  const partBytes = ((taps as usize) << 2) >> (parts - 1);
+  const pairedBytes = partBytes & ~31;
+  for (let at: usize = 0; at < (count as usize) << 2; at += 64) {
+    let sum0 = f32x4.splat(0);
+    let sum1 = sum0;
+    let sum2 = sum0;
+    let sum3 = sum0;
     let parity = 0;
     do {
-      let tap = row + (parity << 2);
-      let re = select<usize>(oddX, x, parity) + at;
-      let im = re + toIm;
-      do {
-        const c = v128.load32_splat(tap);
-        re0 = mulAdd(c, v128.load(re), re0);
-        re1 = mulAdd(c, v128.load(re, 16), re1);
-        re2 = mulAdd(c, v128.load(re, 32), re2);
-        im0 = mulAdd(c, v128.load(im), im0);
-        im1 = mulAdd(c, v128.load(im, 16), im1);
-        im2 = mulAdd(c, v128.load(im, 32), im2);
-        tap += tapBytes;
-        re += 4;
-        im += 4;
-      } while (tap < rowEnd);
+      const firstTap = row + (parity << 2);
+      const first = select<usize>(oddX, x, parity) + at;
+      // Loads limit this loop, and taps that lie four apart share most of theirs.
+      let k: usize = 0;
+      for (; k < pairedBytes; k = (k + 20) & ~16) {
+        const near = v128.load32_splat(firstTap + k * parts);
+        const far = v128.load32_splat(firstTap + (k + 16) * parts);
+        const from = first + k;
+        const x1 = v128.load(from, 16);
+        const x2 = v128.load(from, 32);
+        const x3 = v128.load(from, 48);
+        sum0 = f32x4.add(sum0, sumOfProducts(near, v128.load(from), far, x1));
+        sum1 = f32x4.add(sum1, sumOfProducts(near, x1, far, x2));
+        sum2 = f32x4.add(sum2, sumOfProducts(near, x2, far, x3));
+        sum3 = f32x4.add(sum3, sumOfProducts(near, x3, far, v128.load(from, 64)));
+      }
+      for (; k < partBytes; k += 4) {
+        const tap = v128.load32_splat(firstTap + k * parts);
+        const from = first + k;
+        sum0 = mulAdd(tap, v128.load(from), sum0);
+        sum1 = mulAdd(tap, v128.load(from, 16), sum1);
+        sum2 = mulAdd(tap, v128.load(from, 32), sum2);
+        sum3 = mulAdd(tap, v128.load(from, 48), sum3);
+      }
     } while (++parity < parts);
-    v128.store(out + at, re0);
-    v128.store(out + at, re1, 16);
-    v128.store(out + at, re2, 32);
-    v128.store(out + at, im0, PLANE);
-    v128.store(out + at, im1, PLANE + 16);
-    v128.store(out + at, im2, PLANE + 32);
+    v128.store(out + at, sum0);
+    v128.store(out + at, sum1, 16);
+    v128.store(out + at, sum2, 32);
+    v128.store(out + at, sum3, 48);
   }
 }
 
@@ -86,7 +82,7 @@ function runLength(position: i64, slip: i64, cell: i64, most: i32): i32 {
 
 /**
  * out[n] = Σ_k bank[row][k]·x[⌊p⌋ + k], with p = start + n·step and row = ⌊frac(p)·2^phaseBits⌋, for up to
- * 512 taps. It reads up to 11 elements beyond those that it needs.
+ * 512 taps. It reads up to 15 elements beyond those that it needs.
  */
 export function interpolate(
   xRe: usize,
@@ -129,7 +125,13 @@ export function interpolate(
         const x = parts === 2 ? scratch + (k & 1) * PLANE + ((k >> 1) << 2) : re + (k << 2);
         const oddX = scratch + (~k & 1) * PLANE + (((k + 1) >> 1) << 2);
         const out = results + 2 * stream * PLANE + (n << 2);
-        filterRun(x, oddX, parts === 2 ? 2 * PLANE : im - re, parts, row, taps, out, run);
+        if (parts === 2) {
+          filterRun(x, oddX, 2, row, taps, out, run);
+          filterRun(x + 2 * PLANE, oddX + 2 * PLANE, 2, row, taps, out + PLANE, run);
+        } else {
+          filterRun(x, x, 1, row, taps, out, run);
+          filterRun(x + im - re, x, 1, row, taps, out + PLANE, run);
+        }
         n += run;
       }
     }
