@@ -4,7 +4,7 @@ import { choice, type Range, real, whole } from "../common/parameters.js";
 import { BACKOFF_OFF_DB, CHANNEL_NAMES, TONE_OFF_DB } from "./models.js";
 import { parseTaps, TAPS_FORM } from "./taps.js";
 
-export { BACKOFF_OFF_DB, CHANNEL_NAMES, checkEmulatorSettings, multipathOf, TONE_OFF_DB } from "./models.js";
+export { CHANNEL_NAMES, checkEmulatorSettings, multipathOf } from "./models.js";
 
 const isListOfText = (value: unknown): value is string[] =>
   Array.isArray(value) && value.every((item) => typeof item === "string");

@@ -86,7 +86,7 @@ function entriesOf(path: string, content: Record<string, unknown>): [string, unk
 }
 
 /** `path` is only for messages. */
-export async function parseConfig(path: string, bytes: Uint8Array): Promise<Config> {
+async function parseConfig(path: string, bytes: Uint8Array): Promise<Config> {
   const content = await parse(path, bytes);
   if (!isMapping(content)) throw new InputError(`${path} must hold keys with values, such as "codes: 8"`);
   if (isDeeperThan(MAX_NESTING, content))

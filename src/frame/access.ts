@@ -18,7 +18,7 @@ import {
 import { FRAME_NUMBER_MODULUS } from "./header.js";
 import type { AirLayout } from "./setup.js";
 
-export const MAX_TERMINALS = 32;
+const MAX_TERMINALS = 32;
 export const ACCESS_ROLL_OFF = 0.22;
 /** A frame's samples begin this long before its first chip, and end this long after its body. */
 export const RISE_CHIPS = 16;

@@ -20,7 +20,7 @@ import { StatusLog } from "./statuses.js";
 import type { Helm } from "./steering.js";
 
 export const MAX_CLIENTS = 64;
-export const MAX_WAITING_ORDERS = 16;
+const MAX_WAITING_ORDERS = 16;
 const SPECTRUM_STEP_SECONDS = 0.1;
 
 function textOf(message: ServerMessage): string {

@@ -6,7 +6,7 @@ import { parseMessage } from "./requests.js";
 export const MAX_MESSAGE_BYTES = 16 * 1024;
 export const MAX_MESSAGES_PER_SECOND = 100;
 /** A client with more than this still unsent misses updates until it catches up. */
-export const MAX_BACKLOG_BYTES = 256 * 1024;
+const MAX_BACKLOG_BYTES = 256 * 1024;
 /** Answers are never skipped, so a client that lets this much pile up is dropped. */
 const HOPELESS_BACKLOG_BYTES = 16 * MAX_BACKLOG_BYTES;
 const CLOSE_POLICY_VIOLATION = 1008;

@@ -102,7 +102,7 @@ export type ServerMessage =
   Hello | ({ readonly type: "run" } & RunState) | ({ readonly type: "status" } & Status) | Answer;
 
 /** An array's place in this list is its code on the wire, so add to the end only. */
-export const ARRAY_KINDS = [
+const ARRAY_KINDS = [
   "spectrum",
   "symbols",
   "impulseResponse",

@@ -13,7 +13,7 @@ export function cloneIq({ re, im }: Iq, count = re.length): Iq {
   return { re: re.slice(0, count), im: im.slice(0, count) };
 }
 
-export function joinIq(parts: readonly Iq[]): Iq {
+function joinIq(parts: readonly Iq[]): Iq {
   const whole = createIq(parts.reduce((sum, { re }) => sum + re.length, 0));
   let start = 0;
   for (const part of parts) {

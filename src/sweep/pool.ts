@@ -6,7 +6,7 @@ import type { Tally } from "./tally.js";
 import type { Batch } from "./trials/batch.js";
 import type { Reply } from "./trials/worker.js";
 
-export const MAX_THREADS = 1024;
+const MAX_THREADS = 1024;
 
 /** Threads that run trials. They start when first needed, and an idle one does not keep the process alive. */
 export class SweepPool {

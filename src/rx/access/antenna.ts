@@ -10,7 +10,7 @@ import { SEARCH_LATENCY_CHIPS } from "./call-search.js";
 /** Frames that stay in reach: a call is heard late, and frames before it may still be read. */
 const KEPT_FRAMES = 5;
 /** What is read of a frame lies within this of its sounding and body. */
-export const REACH_CHIPS = 56;
+const REACH_CHIPS = 56;
 
 /** One receive chain. It keeps the input as it came, and corrects a frame at a time. */
 export class Antenna {

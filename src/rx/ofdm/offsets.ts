@@ -4,7 +4,7 @@ import { addressOf, type Iq } from "../../dsp/arena.js";
 import { energyOf } from "../../dsp/vector.js";
 
 /** Σ later·conj(earlier) over runs of one array, and the energy of the runs. */
-export class LagProduct {
+class LagProduct {
   re = 0;
   im = 0;
   /** The mean of the earlier and the later runs' energies. */

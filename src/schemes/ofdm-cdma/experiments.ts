@@ -6,7 +6,7 @@ type Settings = Partial<OfdmParameters> & Pick<OfdmParameters, "receiver" | "use
 const BLOCK_BITS = 500;
 
 /** Effort is counted in bits of all users. A full run may spend twenty times as many as a quick one. */
-export function budgetFor(users: number, quickBits = 1.5e6): Budget {
+function budgetFor(users: number, quickBits = 1.5e6): Budget {
   const trials = (bits: number): number => Math.ceil(bits / (users * BLOCK_BITS));
   return {
     quick: { trials: Math.max(trials(1e5), 4), maxTrials: trials(quickBits), precision: 0.25 },

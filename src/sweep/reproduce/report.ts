@@ -42,7 +42,7 @@ export function plotSvgOf({ title, x, y, curves, formulas }: Outcome): string {
 }
 
 /** Such as "11 claims: holds 9, in part 1, undecided 1". */
-export function verdictCountsOf(outcomes: readonly Outcome[]): string {
+function verdictCountsOf(outcomes: readonly Outcome[]): string {
   const verdicts: string[] = outcomes.flatMap(({ claims }) => claims.map(({ verdict }) => verdict));
   const counts = Object.keys(VERDICT_CLASSES)
     .filter((verdict) => verdicts.includes(verdict))

@@ -10,7 +10,7 @@ import { FeedbackReceiver } from "../../../src/rx/feedback.js";
 import { AccessTerminal } from "../../../src/tx/access.js";
 import { FeedbackTransmitter } from "../../../src/tx/feedback.js";
 
-export const CHIP_RATE_HZ = 250e3;
+const CHIP_RATE_HZ = 250e3;
 export const RATE_HZ = 2 * CHIP_RATE_HZ;
 const BITS = 128;
 const PILOTS = 32;
