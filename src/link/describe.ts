@@ -68,7 +68,8 @@ export function snapshotOf(
     snrDb: finiteOrNull(counters && snrDbBetween(before?.received?.counters, counters)),
     cfoHz: finiteOrNull(estimates?.cfoHz),
     clockPpm: finiteOrNull(estimates?.clockPpm),
-    framesSent: now.sent?.framesSent ?? null,
+    // The transmitter's report may be one interval older than the receiver's.
+    framesSent: now.sent ? Math.max(now.sent.framesSent, counters?.framesDetected ?? 0) : null,
     framesDetected: counters?.framesDetected ?? 0,
     framesMissed: counters?.framesMissed ?? 0,
     packetsOk: counters?.packetsOk ?? 0,
