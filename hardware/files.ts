@@ -4,6 +4,7 @@ import {
   closeSync,
   constants,
   fstatSync,
+  mkdirSync,
   openSync,
   readdirSync,
   readSync,
@@ -69,6 +70,19 @@ export function checkWritable(path: string): void {
   attempt(`write ${path}`, () => {
     statSync(path, { throwIfNoEntry: false }); // fails on a name that is too long
     accessSync(stats ? path : folder, constants.W_OK);
+  });
+}
+
+/** With its parents. Node's own `recursive` never returns where a file system refuses with ENOENT, as /proc does. */
+export function makeFolder(path: string): void {
+  if (statOf(path)?.isDirectory()) return;
+  if (dirname(path) !== path) makeFolder(dirname(path));
+  attempt(`make the folder ${path}`, () => {
+    try {
+      mkdirSync(path);
+    } catch (error) {
+      if (!statOf(path)?.isDirectory()) throw error; // another process may just have made it
+    }
   });
 }
 

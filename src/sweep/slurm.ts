@@ -2,13 +2,13 @@
 // so a run that was killed picks up its tasks again, and a task that was killed continues its shard.
 import { execFile } from "node:child_process";
 import { createHash } from "node:crypto";
-import { mkdirSync, readFileSync, realpathSync, rmdirSync, rmSync, writeFileSync } from "node:fs";
+import { readFileSync, realpathSync, rmdirSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
 import type { Logger } from "pino";
-import { attempt, statOf } from "../../hardware/files.js";
+import { makeFolder, statOf } from "../../hardware/files.js";
 import { InputError } from "../common/errors.js";
 import { oneLine } from "../common/text.js";
 import { pluginFlags } from "../plugins/load.js";
@@ -67,7 +67,7 @@ export class SlurmSweep {
 
   constructor(plan: SweepState, options: SlurmOptions) {
     const { folder, shards: count } = options;
-    attempt(`create ${folder}`, () => mkdirSync(folder, { recursive: true }));
+    makeFolder(folder);
     this.options = options;
     this.folder = realpathSync(folder);
     this.jobName = `chipweave-${createHash("sha256").update(this.folder).digest("hex").slice(0, 10)}`;

@@ -1,7 +1,7 @@
 // The folder of results.
-import { mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
+import { readFileSync, renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { attempt, causeOf, checkWritable, statOf } from "../../../hardware/files.js";
+import { causeOf, checkWritable, makeFolder, statOf } from "../../../hardware/files.js";
 import { InputError } from "../../common/errors.js";
 import { CATALOGUE, type Entry } from "./catalogue.js";
 import type { Outcome } from "./outcome.js";
@@ -46,7 +46,7 @@ export function prepareFolder(folder: string, entries: readonly Entry[]): void {
   if (folder === "") throw new InputError("--out needs the name of a folder");
   if (statOf(folder)?.isDirectory() === false)
     throw new InputError(`cannot write into ${folder}: it is not a folder`);
-  attempt(`make the folder ${folder}`, () => mkdirSync(folder, { recursive: true }));
+  makeFolder(folder);
   const files = entries.flatMap(({ experiment }) =>
     Object.keys(FORMATS).map((end) => `${experiment.name}.${end}`),
   );

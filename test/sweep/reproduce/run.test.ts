@@ -104,6 +104,8 @@ test("the command lists, runs, and refuses bad input", async () => {
     ["ci-stage", "did you mean ci-stages"],
     ["--quick", "name an experiment"],
     ["ci-fixed --out drawn/report.html", "not a folder"],
+    ["ci-fixed --out drawn/report.html/below", "cannot make the folder"],
+    ...(process.platform === "linux" ? [["ci-fixed --out /proc/results", "cannot make the folder"]] : []),
   ])
     expect(await runCli(`reproduce ${line}`, scratch)).toMatchObject({
       code: 2,
