@@ -76,7 +76,7 @@ export function addReproduceCommand(program: Command): void {
     .command("reproduce")
     .description("draw the papers' figures and test their claims; without a name, list them")
     .argument("[experiment]", "an experiment, a scheme, or all")
-    .option("--quick", "fewer points and trials: about two minutes a scheme on two cores")
+    .option("--quick", "fewer points and trials: two to four minutes a scheme on two cores")
     .option(
       "--out <folder>",
       `for plots, data and report; run again to continue (default: ${DEFAULT_FOLDER})`,
