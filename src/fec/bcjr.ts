@@ -1,6 +1,6 @@
+import { bcjrKernel } from "../../kernels/built/bcjr.js";
 import { llrKernel } from "../../kernels/built/llr.js";
 import { permuteKernel } from "../../kernels/built/permute.js";
-import { trellisKernel } from "../../kernels/built/trellis.js";
 import { type Arena, addressOf } from "../dsp/arena.js";
 import { type ConvolutionalCode, checkLength } from "./convolutional.js";
 import { Trellis } from "./trellis.js";
@@ -33,7 +33,7 @@ export class BcjrDecoder {
     const { codedBits, places } = trellis;
     checkLength("posteriors", posteriors, codedBits);
     trellis.load(llrs);
-    trellisKernel.bcjr(
+    bcjrKernel.bcjr(
       addressOf(trellis.stepLlrs),
       addressOf(trellis.signs),
       trellis.states,

@@ -1,4 +1,4 @@
-import { trellisKernel } from "../../kernels/built/trellis.js";
+import { viterbiKernel } from "../../kernels/built/viterbi.js";
 import { type Arena, addressOf } from "../dsp/arena.js";
 import type { ConvolutionalCode } from "./convolutional.js";
 import { Trellis } from "./trellis.js";
@@ -23,7 +23,7 @@ export class ViterbiDecoder {
   decode(llrs: Float32Array, bits: Uint8Array): void {
     const { trellis } = this;
     trellis.load(llrs);
-    trellisKernel.viterbi(
+    viterbiKernel.viterbi(
       addressOf(trellis.stepLlrs),
       addressOf(trellis.signs),
       trellis.states,
