@@ -6,8 +6,12 @@ import type { AccessPlan } from "../../frame/access.js";
 /** Taps above this many times the floor are paths. The mean of the noise's taps below it is then too low by: */
 const PATH_RATIO = 5;
 const TRIMMED_MEAN = 0.96;
+/** Noise is never this far above the floor in both sets of pilots together, so leaving such taps out biases nothing. */
+const SURE_PATH_RATIO = 20;
 /** Rounding leaves about this much of the signal in every tap. */
 const LEAST_NOISE_SHARE = 1e-9;
+/** Rounding also limits how far the tails cancel. */
+const LEAST_BARE_SHARE = 1e-5;
 
 /** One antenna's sounding, taken apart into the terminals' combs. */
 export class Combs {
@@ -16,8 +20,10 @@ export class Combs {
   /** Comb k's impulse response at k·W, from the first and from the last pilots. Tap W/4 is on time. */
   readonly early: Iq;
   readonly late: Iq;
-  /** The noise of one chip; 0 if the antenna is silent. */
+  /** The noise of one chip, with what the paths' tails add to it; 0 if the antenna is silent. */
   noisePower = 0;
+  /** The noise alone. It varies more from frame to frame, so it serves the reported SNR and no threshold. */
+  bareNoisePower = 0;
   /** A tap's noise over a chip's. */
   readonly tapNoiseShare: number;
   private readonly spectra: Iq;
@@ -64,7 +70,9 @@ export class Combs {
       this.estimate(comb, 0, this.early);
       this.estimate(comb, 0.75 * soundingSymbols, this.late);
     }
-    this.noisePower = this.floorPower() / this.tapNoiseShare;
+    const floor = this.floorPower();
+    this.noisePower = floor / this.tapNoiseShare;
+    this.bareNoisePower = this.changePower(floor) / this.tapNoiseShare;
   }
 
   /** Writes one comb's W tones of one symbol. */
@@ -112,5 +120,39 @@ export class Combs {
       if (round === 0) least = LEAST_NOISE_SHARE * floor;
     }
     return Math.max(least, floor / TRIMMED_MEAN);
+  }
+
+  /**
+   * The mean of |late − turn·early|²/2 over the taps that hold no path. The paths' tails reach every tap of their
+   * comb, and would cap the SNR near 27 dB. But they turn with the paths, so they cancel here and noise does not.
+   */
+  private changePower(floor: number): number {
+    const { early, late, tapPowers } = this;
+    const { windowChips } = this.plan;
+    let sum = 0;
+    let kept = 0;
+    for (let first = 0; first < early.re.length; first += windowChips) {
+      let turnRe = 0;
+      let turnIm = 0;
+      let restRe = 0;
+      let restIm = 0;
+      for (let tap = first; tap < first + windowChips; tap++) {
+        const re = late.re[tap] * early.re[tap] + late.im[tap] * early.im[tap];
+        const im = late.im[tap] * early.re[tap] - late.re[tap] * early.im[tap];
+        const power = tapPowers[0][tap] + tapPowers[1][tap];
+        if (power > SURE_PATH_RATIO * floor) {
+          turnRe += re;
+          turnIm += im;
+        } else {
+          restRe += re;
+          restIm += im;
+          sum += power / 2;
+          kept++;
+        }
+      }
+      const turnSize = Math.sqrt(turnRe ** 2 + turnIm ** 2);
+      if (turnSize > 0) sum -= (restRe * turnRe + restIm * turnIm) / turnSize;
+    }
+    return Math.max(sum / kept, LEAST_BARE_SHARE * floor);
   }
 }

@@ -121,7 +121,7 @@ export class FrameReader implements UplinkFrame {
     if (frame > this.latestFrame) delivery.counters.framesMissed += frame - this.latestFrame - 1;
     this.latestFrame = frame;
     this.estimate(signalPower, leads);
-    delivery.endFrame(signalPower, sounder.noisePower);
+    delivery.endFrame(signalPower, sounder.bareNoisePower);
     return true;
   }
 
@@ -205,7 +205,7 @@ export class FrameReader implements UplinkFrame {
         delivery.report.iterations = Math.max(delivery.report.iterations, this.iterations[terminal]);
       }
       if (!(sounding.isDetected && member.isActive)) continue;
-      member.measure(sounding, sounder.noisePower, seconds);
+      member.measure(sounding, sounder, seconds);
       member.report(seconds, clock.cfoHz(frame), 1e6 * (1 / clock.stretch - 1));
       snrSum += sounding.snr;
       count++;
@@ -225,7 +225,9 @@ export class FrameReader implements UplinkFrame {
       cfoSum += status.cfoHz;
       ppmSum += status.clockPpm;
     }
-    estimates.snrDb = dbFromPower((signalPowerSum + signalPower) / (noisePowerSum + this.sounder.noisePower));
+    estimates.snrDb = dbFromPower(
+      (signalPowerSum + signalPower) / (noisePowerSum + this.sounder.bareNoisePower),
+    );
     estimates.cfoHz = cfoSum / count;
     estimates.clockPpm = ppmSum / count;
     estimates.clockPpmDeviation = leads ? 1e6 * this.clock.clockDeviation : 0;

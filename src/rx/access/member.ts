@@ -6,7 +6,7 @@ import type { TerminalStatus } from "../../frame/feedback.js";
 import { blankHeader, type Header, setupTagOf } from "../../frame/header.js";
 import type { ReceiverOptions } from "../receiver.js";
 import { RunFollower } from "../run-follower.js";
-import type { Sounding } from "./sounder.js";
+import type { Sounder, Sounding } from "./sounder.js";
 
 /** Unheard for this long, a terminal is lost. A lone one may be taking turns with its base station. */
 const LOST_SECONDS = { shared: 0.5, lone: 2 };
@@ -98,13 +98,13 @@ export class Member {
   }
 
   /** Takes what was measured of it in a frame, with or without a header. */
-  measure(sounding: Readonly<Sounding>, noisePower: number, seconds: number): void {
+  measure(sounding: Readonly<Sounding>, sounder: Readonly<Sounder>, seconds: number): void {
     const { plan, status } = this;
-    const snr = sounding.snr / powerFromDb(plan.soundingBoostDb);
-    const pathPower = (snr * noisePower) / powerFromDb(sounding.header.gainDb);
+    const power = (sounding.snr * sounder.noisePower) / powerFromDb(plan.soundingBoostDb);
+    const pathPower = power / powerFromDb(sounding.header.gainDb);
     this.levels = Math.min(this.levels + 1, Math.max(1, LEVEL_SECONDS / plan.frameSeconds));
     this.pathPower += (pathPower - this.pathPower) / this.levels;
-    this.snrSum += snr;
+    this.snrSum += power / sounder.bareNoisePower;
     status.snrDb = dbFromPower(this.snrSum / ++this.soundings);
     if (status.state !== "ranging") status.frames++;
     if (!sounding.hasHeader) return;

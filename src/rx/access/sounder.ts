@@ -32,6 +32,8 @@ export class Sounder {
   readonly soundings: readonly Sounding[];
   /** Of one chip, at the input's scale: the mean over the antennas. */
   noisePower = 0;
+  /** The same without the paths' tails. */
+  bareNoisePower = 0;
   /** Each antenna's 1/noise, or 0 for one that is silent. */
   readonly weights: Float64Array;
   /** For display: the highest metric that any terminal has had since this was reset, and what it had to exceed. */
@@ -97,8 +99,13 @@ export class Sounder {
   private weighAntennas(): void {
     const { antennas, noiseShares, weights } = this;
     let sum = 0;
-    for (const { noisePower } of antennas) sum += noisePower;
+    let bareSum = 0;
+    for (const { bareNoisePower, noisePower } of antennas) {
+      sum += noisePower;
+      bareSum += bareNoisePower;
+    }
     this.noisePower = sum / antennas.length;
+    this.bareNoisePower = bareSum / antennas.length;
     if (sum > 0) this.frames = Math.min(this.frames + 1, NOISE_MEMORY_FRAMES);
     for (let antenna = 0; antenna < antennas.length; antenna++) {
       const { noisePower } = antennas[antenna];

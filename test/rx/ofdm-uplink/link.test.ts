@@ -121,3 +121,14 @@ test("a lone terminal needs no beacon, at any rate, offset and cut of the stream
   );
   expect(air.receive(between(heard, 4321 + air.frameSamples)).good).toEqual([1, 2, 3]);
 });
+
+test.each([
+  { profile: "mccdma-up", snr: 0, frames: 40 },
+  { profile: "mccdma-up", snr: 30, frames: 40 },
+  { profile: "ofdm-uplink", snr: 30, frames: 10 },
+])("$profile reads an SNR of $snr dB with every comb in use", ({ profile, snr, frames }) => {
+  const emulator = { channel: "awgn", snr, terminalPpm: 20 };
+  const { estimates, terminals } = runLoop(setupOf(profile), { frames, emulator }).listeners[0];
+  expect(Math.abs(estimates.snrDb - snr)).toBeLessThan(0.4);
+  for (const { snrDb } of terminals) expect(Math.abs(snrDb - snr)).toBeLessThan(0.6);
+});
