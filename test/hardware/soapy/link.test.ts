@@ -1,7 +1,8 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { layoutOf, setupOf } from "../../../src/frame/profiles.js";
-import { BLOCK_SAMPLES, DUPLEXES, HACKRFS, Lab, resultAfter } from "./support.js";
+import { needs } from "../../support/needs.js";
+import { BLOCK_SAMPLES, DUPLEXES, HACKRFS, hasSoapyModule, Lab, resultAfter } from "./support.js";
 
 const [A, B] = HACKRFS;
 const LINK = `link --to ${A} --from ${B} --freq 915M --no-monitor`;
@@ -49,6 +50,22 @@ test("a receiver with another rate and crystal hears only its own frequency", as
   expect(Math.abs(result.cfoHz + 20 * 915)).toBeLessThan(20);
   expect(Math.abs(result.clockPpm + 20)).toBeLessThan(1);
   expect((await rx.ended).stderr).not.toContain("restarted");
+});
+
+test("an RTL-SDR hears a HackRF, with its automatic gain off", async (context) => {
+  needs(context, "soapysdr0.8-module-rtlsdr", hasSoapyModule("rtlsdr"));
+  const lab = new Lab(context);
+  const flags = "--profile narrow --freq 915M --gain 20 --frames 20";
+  const dongle = { STANDIN_RTLSDRS: 1, STANDIN_PPM: 25, STANDIN_LOSS_DB: 42 };
+  const rx = lab.start(`rx --from soapy:driver=rtlsdr ${flags} --json`, dongle);
+  await lab.logged(/streaming_rx/);
+  await lab.result(`tx --to ${A} ${flags}`);
+  const result = await resultAfter(rx);
+  expect(result).toMatchObject({ packetsOk: 20, bitErrors: 0, overruns: 0, sampleRate: 2.4e6 });
+  expect(Math.abs(result.cfoHz + 25 * 915)).toBeLessThan(20);
+  expect(lab.states(4)).toEqual([
+    "streaming_rx freq=915000000 rate=2400000 filter=1756800 gain=200 manual=1 agc=0 bias=0",
+  ]);
 });
 
 test.for([

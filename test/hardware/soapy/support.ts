@@ -1,4 +1,4 @@
-// Runs the command with the real SoapyHackRF module over stand-in radios, on an air of each test's own.
+// Runs the command with the real SoapySDR modules over stand-in radios, on an air of each test's own.
 import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -14,8 +14,8 @@ export const BLOCK_SAMPLES = 131_072;
 
 type Variables = Record<string, string | number>;
 
-function hasHackrfModule(): boolean {
-  const has = (folder: string) => existsSync(`/usr/lib/${folder}/SoapySDR/modules0.8/libHackRFSupport.so`);
+export function hasSoapyModule(name: string): boolean {
+  const has = (folder: string) => existsSync(`/usr/lib/${folder}/SoapySDR/modules0.8/lib${name}Support.so`);
   return process.platform === "linux" && readdirSync("/usr/lib").some(has);
 }
 
@@ -32,7 +32,7 @@ export class Lab {
   constructor(context: TestContext) {
     needs(context, "g++", findProgram("cc") && findProgram("c++"));
     needs(context, "libsoapysdr-dev", existsSync("/usr/include/SoapySDR/Device.hpp"));
-    needs(context, "soapysdr0.8-module-hackrf", hasHackrfModule());
+    needs(context, "soapysdr0.8-module-hackrf", hasSoapyModule("HackRF"));
     this.folder = mkdtempSync(join(tmpdir(), "chipweave-"));
     context.onTestFinished(() => rmSync(this.folder, { recursive: true, force: true, maxRetries: 5 }));
     this.variables = { ...buildStandIns(), STANDIN_AIR: this.path("air"), STANDIN_LOG: this.path("log") };
