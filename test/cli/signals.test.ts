@@ -7,8 +7,9 @@ import { lastJson, resultOf, runCli, scratchFolder, startCli } from "../support/
 import { needs } from "../support/needs.js";
 
 const folder = scratchFolder();
-const hasGrown = (name: string) =>
-  vi.waitFor(() => expect(statSync(join(folder, name)).size).toBeGreaterThan(0), { timeout: 120_000 });
+const sizeOf = (name: string) => statSync(join(folder, name)).size;
+const hasGrown = (name: string, pastBytes = 0) =>
+  vi.waitFor(() => expect(sizeOf(name)).toBeGreaterThan(pastBytes), { timeout: 120_000 });
 
 beforeEach((context) => needs(context, "POSIX signals", process.platform !== "win32"));
 
@@ -22,13 +23,16 @@ test("Ctrl-C ends a link cleanly: the monitor was up, nothing is lost, the outpu
   const result = lastJson(stdout);
   expect(code).toBe(0);
   expect(result.packetsOk).toBe(result.packetsSent);
-  expect(statSync(join(folder, "pattern.dat")).size).toBe(result.payloadBytesSent);
+  expect(sizeOf("pattern.dat")).toBe(result.payloadBytesSent);
 });
 
 test("SIGTERM leaves a valid recording while tx waits for its input", async () => {
+  // A stop allows one more frame. 5000 bytes fill eight packets and part of a ninth, so the eighth must have begun.
+  const seven = await resultOf("tx --frames 7 --to seven", folder);
+  expect(Math.floor(5000 / (seven.payloadBytesSent / 7))).toBe(8);
   const { child, ended } = startCli("tx --input - --to cut --json", folder);
   child.stdin.write(Buffer.alloc(5000, 1));
-  await hasGrown("cut.sigmf-data");
+  await hasGrown("cut.sigmf-data", sizeOf("seven.sigmf-data"));
   child.kill("SIGTERM");
   const { code, stdout } = await ended;
   expect(code).toBe(0);
@@ -37,11 +41,11 @@ test("SIGTERM leaves a valid recording while tx waits for its input", async () =
 });
 
 test("Ctrl-C ends rx on a silent pipe, and so does its frame limit", async () => {
-  const { bytes } = await runCli("tx --frames 4 --to -");
+  const { bytes, stderr } = await runCli("tx --frames 4 --to - --json");
+  const packetBytes = lastJson(stderr).payloadBytesSent / 4;
   const interrupted = startCli("rx --from - --output heard.dat --json", folder);
   interrupted.child.stdin.write(bytes);
-  await hasGrown("heard.dat");
-  await new Promise((resolve) => interrupted.child.stdin.write("", resolve));
+  await hasGrown("heard.dat", 2 * packetBytes);
   interrupted.child.kill("SIGINT");
   expect(lastJson((await interrupted.ended).stdout).packetsOk).toBeGreaterThanOrEqual(3);
 
