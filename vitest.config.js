@@ -17,6 +17,8 @@ export default defineConfig({
     maxWorkers: "100%",
     sequence: { sequencer: RadiosFirst },
     setupFiles: ["test/support/seed.ts"],
+    // Node loads what is built already, which saves transforming it for each test file.
+    server: { deps: { external: [/\/dist\//] } },
     // Only a guard against hangs: no test measures time.
     testTimeout: 300_000,
     hookTimeout: 300_000,
